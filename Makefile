@@ -14,10 +14,8 @@ test: $(INSTALLED)
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	@# mypy cannot follow the package-dir mapping, so it sees the packages through links.
-	@mkdir -p .typing/deckung
-	@for package in schemas engine pipeline; do ln -sfn ../../$$package .typing/deckung/$$package; done
 	$(BIN)/mypy
+	$(BIN)/pyright
 	PYTHONPATH=.typing $(BIN)/lint-imports
 
 wheel: $(INSTALLED)  ## Build the wheel, and prove that it runs outside the checkout

@@ -5,9 +5,9 @@ from itertools import product
 
 import numpy as np
 
-from deckung.engine.contracts import Contracts
+from deckung.engine.contracts.contract import Contracts
 from deckung.engine.substandard.figures import EXACT, FIGURES, figures
-from deckung.pipeline.quotes import quote_basis
+from deckung.pipeline.cli.quote.pricing import quote_basis
 
 TABLES = ("soa:34020", "soa:33003", "soa:3287")
 INTEREST = (0.0, 0.0175, 0.035)

@@ -9,8 +9,8 @@ import polars as pl
 from harness import clocked, endowments, in_new_process, write_endowments, write_sample
 
 from deckung.pipeline import run
-from deckung.pipeline.manifest import fingerprint_outputs
-from deckung.pipeline.sections import presentation
+from deckung.pipeline.batch.sections import presentation
+from deckung.pipeline.folder.manifest import fingerprint_outputs
 
 
 def write_hard_case(folder: Path, size: int) -> Path:
@@ -27,7 +27,7 @@ def timed_run(config: Path) -> str:
     write_reports = clocked(presentation.conclude, spent)
 
     def conclude(draft: Any) -> None:
-        fingerprint_outputs(draft.manifest, draft.plan.folder)  # the manifest needs these hashes in any case
+        fingerprint_outputs(draft.manifest, draft.job.folder)  # the manifest needs these hashes in any case
         write_reports(draft)
 
     presentation.collect, presentation.conclude = clocked(presentation.collect, spent), conclude

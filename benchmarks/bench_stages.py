@@ -6,7 +6,8 @@ from pathlib import Path
 
 from harness import clocked, in_new_process, write_endowments, write_sample
 
-from deckung.pipeline import run, stages
+from deckung.pipeline import run
+from deckung.pipeline.batch import stages
 
 SIZE = 10_000_000
 NOT_SPREAD = ("read_extracts", "find_repeated_ids", "write_reports")

@@ -11,7 +11,7 @@ import pyliferisk
 from harness import fastest, write_endowments
 
 from deckung.pipeline import load_config, value
-from deckung.pipeline.tables.catalogue import load_table
+from deckung.pipeline.read.tables.catalogue import load_table
 
 SIZE = 1_000_000
 INTEREST = 0.0175

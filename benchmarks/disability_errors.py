@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from deckung.pipeline import value
-from deckung.pipeline.config import parse_config
-from deckung.pipeline.tables.catalogue import load_table
+from deckung.pipeline.read.config import parse_config
+from deckung.pipeline.read.tables.catalogue import load_table
 
 TABLES = {"mortality": "soa:34068", "incidence": "soa:448", "disabled_mortality": "soa:1596"}
 END_AGE, STEPS = 65, 360

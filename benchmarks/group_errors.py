@@ -11,7 +11,7 @@ import polars as pl
 from deckung.engine.groups.ledgers import LEVEL_KINDS
 from deckung.engine.groups.reconciliation import METHODS
 from deckung.pipeline import run
-from deckung.pipeline.config import parse_config
+from deckung.pipeline.read.config import parse_config
 
 Keys = dict[str, Any]
 TABLES = {"DAV 1994 T": "soa:33003", "GKM 1995": "soa:34068", "AM92, select": "soa:2360"}

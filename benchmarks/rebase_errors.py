@@ -1,7 +1,7 @@
 """The table of errors in docs/rebase.md."""
 
 from deckung.engine.interest.methods import METHODS, Estimate
-from deckung.pipeline.rebasing import rebase
+from deckung.pipeline.api.rebase import rebase
 
 LIFE = {"table": "textbook", "entry_age": 40}
 ARREARS = {"timing": "arrears"}

@@ -10,7 +10,7 @@ import polars as pl
 
 from deckung.engine.interest.series import FORMULAS
 from deckung.pipeline import run, value
-from deckung.pipeline.config import parse_config
+from deckung.pipeline.read.config import parse_config
 from deckung.schemas.config import Config
 
 Keys = dict[str, Any]

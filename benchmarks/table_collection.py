@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 
-from deckung.pipeline.tables.catalogue import load_table
-from deckung.pipeline.tables.collection import collection_titles
+from deckung.pipeline.read.tables.catalogue import load_table
+from deckung.pipeline.read.tables.collection import collection_titles
 from deckung.schemas.config.tables import TableConfig
 from deckung.schemas.errors import InputError
 

@@ -3,24 +3,28 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ..schemas.moved import keep_old_paths
+
 if TYPE_CHECKING:
-    from deckung.pipeline.config import load_config
-    from deckung.pipeline.frames import value
-    from deckung.pipeline.rebasing import rebase
-    from deckung.pipeline.result import RunResult
-    from deckung.pipeline.runs import run
-    from deckung.schemas.errors import InputError
+    from ..schemas.errors import InputError
+    from .api.rebase import rebase
+    from .api.run import run
+    from .api.value import value
+    from .folder.result import RunResult
+    from .read.config import load_config
+
+keep_old_paths()
 
 __all__ = ["InputError", "RunResult", "load_config", "rebase", "run", "value"]
 
 # Imported on first use, so that the command line starts without polars.
 _HOMES = {
     "InputError": "deckung.schemas.errors",
-    "RunResult": "deckung.pipeline.result",
-    "load_config": "deckung.pipeline.config",
-    "rebase": "deckung.pipeline.rebasing",
-    "run": "deckung.pipeline.runs",
-    "value": "deckung.pipeline.frames",
+    "RunResult": "deckung.pipeline.folder.result",
+    "load_config": "deckung.pipeline.read.config",
+    "rebase": "deckung.pipeline.api.rebase",
+    "run": "deckung.pipeline.api.run",
+    "value": "deckung.pipeline.api.value",
 }
 
 

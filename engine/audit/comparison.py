@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from deckung.engine.audit.dividends import dividend_reserve
-from deckung.engine.audit.trace import Trace
-from deckung.schemas.reports.reserves import AMOUNTS
+from ...schemas.reports.reserves import AMOUNTS
+from .dividends import dividend_reserve
+from .trace import Trace
 
 HALF_CENT = 0.005
 # Float64 loses about this share of a policy's sums over a hundred years of recursion, with room to spare.

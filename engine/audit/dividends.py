@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from deckung.engine.audit.trace import Premium, Trace
-from deckung.engine.audit.years import backwards
+from .trace import Premium, Trace
+from .years import backwards
 
 
 def dividend_reserve(trace: Trace) -> float:

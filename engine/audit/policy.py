@@ -10,9 +10,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from deckung.engine.assumptions import SEX_CODES, Assumptions, Basis, Product
-from deckung.engine.tables import Table
-from deckung.schemas.config.ratings import RatingConfig
+from ...schemas.config.ratings import RatingConfig
+from ..contracts.assumptions import SEX_CODES, Assumptions, Basis, Product
+from ..tables.table import Table
 
 RATING_FIELDS = tuple(RatingConfig.model_fields)
 

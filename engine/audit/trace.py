@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from deckung.engine.audit.policy import Policy
-from deckung.engine.audit.years import Year, backwards, instalments, pays_income, sum_at_term, years_of
-from deckung.schemas.config.bases import Expenses
-from deckung.schemas.reports.reserves import MEASURES
+from ...schemas.config.bases import Expenses
+from ...schemas.reports.reserves import MEASURES
+from .policy import Policy
+from .years import Year, backwards, instalments, pays_income, sum_at_term, years_of
 
 
 class Premium(NamedTuple):

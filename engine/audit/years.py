@@ -5,7 +5,7 @@ from math import log1p, sqrt
 from statistics import fmean
 from typing import NamedTuple
 
-from deckung.engine.audit.policy import Policy
+from .policy import Policy
 
 
 class Year(NamedTuple):

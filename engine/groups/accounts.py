@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from deckung.engine.arrays import Ints
-from deckung.engine.assumptions import Basis, Product
-from deckung.engine.contracts import Contracts
-from deckung.engine.dividends import on_dividend_basis
+from ..contracts.assumptions import Basis, Product
+from ..contracts.contract import Contracts
+from ..numerics.arrays import Ints
+from ..valuation.dividends import on_dividend_basis
 
 DIVIDEND_RESERVE = "dividend_reserve"
 # Kinds that pay something whether the insured lives or not.

@@ -8,10 +8,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from deckung.engine.arrays import Floats, Ints, ratio
-from deckung.engine.makeham_fit import three_sum_fit
-from deckung.engine.recursion import policy_years
-from deckung.engine.tables import Table
+from ..numerics.arrays import Floats, Ints, ratio
+from ..numerics.recursion import policy_years
+from ..tables.makeham_fit import three_sum_fit
+from ..tables.table import Table
 
 Phi = Literal["table", "cubic"]
 # The entry ages to which the effect of selection is fitted.

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from deckung.engine.arrays import Floats, Ints, ratio
-from deckung.engine.groups.accounts import DIVIDEND_RESERVE, Account
-from deckung.engine.groups.ledgers import Amounts
-from deckung.engine.groups.method import SUFFIXES, Columns, Sheet, Tally, multiply_out, plain_sums, summed_factors
-from deckung.engine.makeham_fit import three_sum_fit
-from deckung.engine.tables import Table
-from deckung.schemas.config.grouping import Grouping
+from ...schemas.config.grouping import Grouping
+from ..numerics.arrays import Floats, Ints, ratio
+from ..tables.makeham_fit import three_sum_fit
+from ..tables.table import Table
+from .accounts import DIVIDEND_RESERVE, Account
+from .ledgers import Amounts
+from .method import SUFFIXES, Columns, Sheet, Tally, multiply_out, plain_sums, summed_factors
 
 # For a table that neither has a law nor takes the fit. Any c above 1 gives an age within the group's range.
 _USUAL_GROWTH = 1.1

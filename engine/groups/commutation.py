@@ -8,11 +8,11 @@ from typing import Literal
 
 import numpy as np
 
-from deckung.engine.arrays import Floats, Ints, distinct, ratio
-from deckung.engine.contracts import Contracts
-from deckung.engine.dividends import dividend_rate, lapse_rates
-from deckung.engine.recursion import policy_years
-from deckung.schemas.policies import AGE_LIMIT
+from ...schemas.policies import AGE_LIMIT
+from ..contracts.contract import Contracts
+from ..numerics.arrays import Floats, Ints, distinct, ratio
+from ..numerics.recursion import policy_years
+from ..valuation.dividends import dividend_rate, lapse_rates
 
 # What a year pays: 1; 1 - vp; 1 on death; the attained age; the dividend rate.
 Flow = Literal["annuity", "decrement", "deaths", "ages", "dividends"]

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from deckung.engine.arrays import Floats, Ints
-from deckung.engine.groups.accounts import Account
-from deckung.engine.groups.commutation import Commutation, Flow
-from deckung.engine.groups.ledgers import LEGS, Amounts, Ledger
-from deckung.engine.groups.method import Form, Sheet
+from ..numerics.arrays import Floats, Ints
+from .accounts import Account
+from .commutation import Commutation, Flow
+from .ledgers import LEGS, Amounts, Ledger
+from .method import Form, Sheet
 
 # Terms that cancel to this share of their size are equal but for rounding, as a net premium and its benefits are.
 _CANCELLED = 1e-13

@@ -1,10 +1,10 @@
 """Jecklin's method: groups of equal elapsed time, valued retrospectively. Börlin (1939), eq. 16 to 19 and 43 to 48."""
 
-from deckung.engine.groups import central_age
-from deckung.engine.groups.forms import RETROSPECTIVE
-from deckung.engine.groups.keys import FEW_SURVIVORS, by_elapsed_time, claims, dying_out
-from deckung.engine.groups.ledgers import SAVINGS_KINDS, Portion
-from deckung.engine.groups.method import Method, Reasons
+from . import central_age
+from .forms import RETROSPECTIVE
+from .keys import FEW_SURVIVORS, by_elapsed_time, claims, dying_out
+from .ledgers import SAVINGS_KINDS, Portion
+from .method import Method, Reasons
 
 
 def _leaves(portion: Portion) -> Reasons:

@@ -5,18 +5,18 @@ from functools import lru_cache
 
 import numpy as np
 
-from deckung.engine.arrays import Floats, ratio
-from deckung.engine.dividends import lapse_rates
-from deckung.engine.groups import central_age
-from deckung.engine.groups.accounts import Account
-from deckung.engine.groups.borch import Series, series
-from deckung.engine.groups.commutation import Commutation
-from deckung.engine.groups.forms import RETROSPECTIVE, accumulations
-from deckung.engine.groups.jecklin import JECKLIN
-from deckung.engine.groups.ledgers import Amounts, Portion
-from deckung.engine.groups.method import Columns, Reasons, Sheet, Tally, summed_factors
-from deckung.engine.recursion import policy_years
-from deckung.engine.tables import Table
+from ..numerics.arrays import Floats, ratio
+from ..numerics.recursion import policy_years
+from ..tables.table import Table
+from ..valuation.dividends import lapse_rates
+from . import central_age
+from .accounts import Account
+from .borch import Series, series
+from .commutation import Commutation
+from .forms import RETROSPECTIVE, accumulations
+from .jecklin import JECKLIN
+from .ledgers import Amounts, Portion
+from .method import Columns, Reasons, Sheet, Tally, summed_factors
 
 _series = lru_cache(maxsize=32)(series)
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from deckung.engine.arrays import Floats, ratio
-from deckung.engine.groups.accounts import Account
-from deckung.engine.groups.commutation import Commutation
-from deckung.engine.groups.forms import lifelong_values, prospective_amounts
-from deckung.engine.groups.keys import by_elapsed_time, by_select_duration, dying_out, tied_to_entry
-from deckung.engine.groups.ledgers import LEVEL_KINDS, Amounts, Ledger, Portion
-from deckung.engine.groups.method import Columns, Form, Method, Reasons, Sheet, multiply_out, plain_sums, summed_factors
+from ..numerics.arrays import Floats, ratio
+from .accounts import Account
+from .commutation import Commutation
+from .forms import lifelong_values, prospective_amounts
+from .keys import by_elapsed_time, by_select_duration, dying_out, tied_to_entry
+from .ledgers import LEVEL_KINDS, Amounts, Ledger, Portion
+from .method import Columns, Form, Method, Reasons, Sheet, multiply_out, plain_sums, summed_factors
 
 
 def _at_entry(account: Account, columns: Commutation) -> Floats:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from deckung.engine.contracts import ALIVE
-from deckung.engine.groups.ledgers import Portion
-from deckung.engine.groups.method import Columns, Reasons
+from ..contracts.contract import ALIVE
+from .ledgers import Portion
+from .method import Columns, Reasons
 
 # A fund shared among fewer survivors than this keeps too few digits.
 FEW_SURVIVORS = 1e-6

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deckung.engine.arrays import Floats, Ints
-from deckung.engine.assumptions import Product
-from deckung.engine.cells import Cells
-from deckung.engine.contracts import ALIVE, Contracts
-from deckung.engine.dividends import DIVIDEND_SIZES
-from deckung.engine.groups.accounts import DIVIDEND_RESERVE, Account, accounts
-from deckung.engine.groups.commutation import Commutation, Flow, commutation
-from deckung.engine.groups.sums import SummedBook
-from deckung.engine.kinds import death_payment
-from deckung.engine.premiums import SIZES, Plan
+from ..contracts.assumptions import Product
+from ..contracts.cells import Cells
+from ..contracts.contract import ALIVE, Contracts
+from ..contracts.kinds import death_payment
+from ..numerics.arrays import Floats, Ints
+from ..valuation.dividends import DIVIDEND_SIZES
+from ..valuation.premiums import SIZES, Plan
+from .accounts import DIVIDEND_RESERVE, Account, accounts
+from .commutation import Commutation, Flow, commutation
+from .sums import SummedBook
 
 SAVINGS_KINDS = ("endowment", "pure_endowment", "terme_fixe")
 LEVEL_KINDS = (*SAVINGS_KINDS, "term", "whole_life", "family_income", "annuity")

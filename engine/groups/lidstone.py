@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from deckung.engine.groups import central_age
-from deckung.engine.groups.accounts import DIVIDEND_RESERVE, Account
-from deckung.engine.groups.forms import legs_of
-from deckung.engine.groups.keys import by_select_duration, claims, dying_out, tied_to_entry
-from deckung.engine.groups.ledgers import SAVINGS_KINDS, Amounts, Ledger, Portion
-from deckung.engine.groups.method import Columns, Form, Method, Reasons, Sheet
+from . import central_age
+from .accounts import DIVIDEND_RESERVE, Account
+from .forms import legs_of
+from .keys import by_select_duration, claims, dying_out, tied_to_entry
+from .ledgers import SAVINGS_KINDS, Amounts, Ledger, Portion
+from .method import Columns, Form, Method, Reasons, Sheet
 
 
 def _keys(portion: Portion) -> Columns:

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from deckung.engine.arrays import Bools, Floats, Ints, distinct
-from deckung.engine.assumptions import Product
-from deckung.engine.contracts import THROUGHOUT, Contracts
-from deckung.engine.groups.accounts import Account, accounts
-from deckung.engine.groups.commutation import Commutation, commutation
-from deckung.engine.groups.ledgers import STEP, Amounts, Ledger, Portion
-from deckung.schemas.config.grouping import Grouping
+from ...schemas.config.grouping import Grouping
+from ..contracts.assumptions import Product
+from ..contracts.contract import THROUGHOUT, Contracts
+from ..numerics.arrays import Bools, Floats, Ints, distinct
+from .accounts import Account, accounts
+from .commutation import Commutation, commutation
+from .ledgers import STEP, Amounts, Ledger, Portion
 
 # The names of the columns for t and for t + 1 end in these.
 SUFFIXES = ("", "_next")

@@ -10,13 +10,13 @@ from functools import cache
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from deckung.engine.arrays import Floats, Ints
-from deckung.engine.assumptions import Product
-from deckung.engine.groups.accounts import Account
-from deckung.engine.groups.forms import accumulations, lifelong_values, prospective_amounts, retrospective_amounts
-from deckung.engine.groups.keys import FEW_SURVIVORS, by_elapsed_time, dying_out
-from deckung.engine.groups.ledgers import LEVEL_KINDS, Amounts, Ledger
-from deckung.engine.groups.method import SUFFIXES, Ages, Columns, Form, Method, Sheet, Tally
+from ..contracts.assumptions import Product
+from ..numerics.arrays import Floats, Ints
+from .accounts import Account
+from .forms import accumulations, lifelong_values, prospective_amounts, retrospective_amounts
+from .keys import FEW_SURVIVORS, by_elapsed_time, dying_out
+from .ledgers import LEVEL_KINDS, Amounts, Ledger
+from .method import SUFFIXES, Ages, Columns, Form, Method, Sheet, Tally
 
 # Half a cent for rounding a row or a group, and as much again for the fixed point in which sizes are summed.
 _ROUNDING = 0.01

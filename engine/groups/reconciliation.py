@@ -8,21 +8,21 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from deckung.engine.arrays import Floats
-from deckung.engine.assumptions import SEX_CODES, Assumptions, Product
-from deckung.engine.groups.accounts import DIVIDEND_RESERVE
-from deckung.engine.groups.commutation import Commutation
-from deckung.engine.groups.jecklin import JECKLIN
-from deckung.engine.groups.jecklin_borch import JECKLIN_BORCH
-from deckung.engine.groups.karup import DICKMANN, KARUP
-from deckung.engine.groups.ledgers import Portion
-from deckung.engine.groups.lidstone import LIDSTONE
-from deckung.engine.groups.method import Columns, Method, Sheet, sum_groups, value_groups
-from deckung.engine.groups.moments import MOMENTS
-from deckung.engine.groups.sums import measures, summed_books
-from deckung.engine.money import cents, fixed, from_cents, from_fixed, rounded
-from deckung.schemas.config.grouping import Grouping
-from deckung.schemas.reports.groups import GROUPS, RECONCILIATION
+from ...schemas.config.grouping import Grouping
+from ...schemas.reports.groups import GROUPS, RECONCILIATION
+from ..contracts.assumptions import SEX_CODES, Assumptions, Product
+from ..numerics.arrays import Floats
+from ..numerics.money import cents, fixed, from_cents, from_fixed, rounded
+from .accounts import DIVIDEND_RESERVE
+from .commutation import Commutation
+from .jecklin import JECKLIN
+from .jecklin_borch import JECKLIN_BORCH
+from .karup import DICKMANN, KARUP
+from .ledgers import Portion
+from .lidstone import LIDSTONE
+from .method import Columns, Method, Sheet, sum_groups, value_groups
+from .moments import MOMENTS
+from .sums import measures, summed_books
 
 METHODS: dict[str, Method] = {
     "lidstone": LIDSTONE,

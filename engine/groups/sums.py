@@ -7,16 +7,16 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from deckung.engine.arrays import Floats, Ints, distinct, run_edges
-from deckung.engine.assumptions import Assumptions
-from deckung.engine.cells import CELL_COLUMNS, arrange
-from deckung.engine.contracts import CONTRACT_COLUMNS, RATING_COLUMNS
-from deckung.engine.dividends import DIVIDEND_SIZES
-from deckung.engine.groups.accounts import DIVIDEND_RESERVE
-from deckung.engine.money import fixed, from_fixed
-from deckung.engine.premiums import SIZES, sizes_in_use
-from deckung.engine.valuation import Book, Valuation
-from deckung.schemas.reports.reserves import MEASURES
+from ...schemas.reports.reserves import MEASURES
+from ..contracts.assumptions import Assumptions
+from ..contracts.cells import CELL_COLUMNS, arrange
+from ..contracts.contract import CONTRACT_COLUMNS, RATING_COLUMNS
+from ..numerics.arrays import Floats, Ints, distinct, run_edges
+from ..numerics.money import fixed, from_fixed
+from ..valuation.dividends import DIVIDEND_SIZES
+from ..valuation.portfolio import Book, Valuation
+from ..valuation.premiums import SIZES, sizes_in_use
+from .accounts import DIVIDEND_RESERVE
 
 _KEYS = [name for name in CELL_COLUMNS if name not in RATING_COLUMNS]
 _RUN = ("product_code", "sex_code", "interest")

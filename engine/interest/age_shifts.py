@@ -6,8 +6,8 @@ the payments of the annuity that is looked up lie that factor apart.
 
 import numpy as np
 
-from deckung.engine.interest.benefits import Benefit, Change, NotApplicable, require
-from deckung.engine.interest.mortality_laws import Law, Makeham, Parabola
+from .benefits import Benefit, Change, NotApplicable, require
+from .mortality_laws import Law, Makeham, Parabola
 
 # Blaschke and Gram need one table with annuities at all rates. Any would do; this is the Text-Book's law.
 STANDARD = Makeham(0.006192404, 9.605574e-5, 1.0956122)

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import exprel
 
-from deckung.engine.interest.benefits import Change, NotApplicable, require
-from deckung.schemas.rebasing import Timing
+from ...schemas.rebasing import Timing
+from .benefits import Change, NotApplicable, require
 
 
 def certain(years: float, force: float, timing: Timing) -> float:

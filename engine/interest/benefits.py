@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deckung.engine.arrays import Floats
-from deckung.engine.interest.lives import Life
-from deckung.engine.interest.series import Sums, relative_shift
-from deckung.schemas.rebasing import ASSURANCES, SINGLE_PAYMENTS, BenefitKind, Timing
+from ...schemas.rebasing import ASSURANCES, SINGLE_PAYMENTS, BenefitKind, Timing
+from ..numerics.arrays import Floats
+from .lives import Life
+from .series import Sums, relative_shift
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 # A force below this counts as 0 in a ratio of forces, where it would cost the result its digits.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from deckung.engine.interest.benefits import Change, require
+from .benefits import Change, require
 
 
 def bounds(change: Change) -> tuple[float, float]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from deckung.engine.interest.benefits import Change
+from .benefits import Change
 
 STEP = 0.005
 

@@ -6,7 +6,7 @@ from itertools import accumulate
 import numpy as np
 from scipy.special import binom
 
-from deckung.engine.interest.benefits import Change, require
+from .benefits import Change, require
 
 
 def sos(change: Change) -> float:

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from deckung.engine.arrays import Floats
-from deckung.engine.interest.mortality_laws import FEWEST_RATES, Law, Makeham, Observed, Parabola
-from deckung.engine.tables import Table
-from deckung.schemas.policies import AGE_LIMIT
+from ...schemas.policies import AGE_LIMIT
+from ..numerics.arrays import Floats
+from ..tables.table import Table
+from .mortality_laws import FEWEST_RATES, Law, Makeham, Observed, Parabola
 
 # A law that misses the table by less than this has made the table.
 _ROUNDING = 1e-11

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deckung.engine.arrays import Floats, ratio
-from deckung.engine.interest import age_shifts, annuities_certain, bounds, differences, factors, parabolas, series
-from deckung.engine.interest.benefits import Change, NotApplicable, require
-from deckung.engine.interest.series import FORMULAS, Sums
-from deckung.schemas.errors import suggestion
+from ...schemas.errors import suggestion
+from ..numerics.arrays import Floats, ratio
+from . import age_shifts, annuities_certain, bounds, differences, factors, parabolas, series
+from .benefits import Change, NotApplicable, require
+from .series import FORMULAS, Sums
 
 # Poukka's mean of B_2 B_0 / B_1², eq. 36.
 _POUKKA_K = 0.84

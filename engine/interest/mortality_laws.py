@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from scipy.optimize import least_squares
 
-from deckung.engine.arrays import Floats
+from ..numerics.arrays import Floats
 
 # A table follows a law if no year's deaths differ by more than 1 in 10,000 lives, or 1 % of the deadliest year's.
 # That lets a printed table pass, with its rounding and a slip in the fourth decimal.

@@ -5,10 +5,10 @@ from math import comb, prod
 
 import numpy as np
 
-from deckung.engine.arrays import Floats
-from deckung.engine.interest.benefits import Benefit, Change, require
-from deckung.engine.interest.lives import Life
-from deckung.engine.interest.series import Sums
+from ..numerics.arrays import Floats
+from .benefits import Benefit, Change, require
+from .lives import Life
+from .series import Sums
 
 # Christen's choices: t0 in eq. 42; x0 and t0 in eq. 54; the last power that he writes out in a series.
 _SPAN_OF_D, _FIRST_AGE, _SPAN, _ORDER = 15, 20, 25, 5

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deckung.engine.arrays import Bools, Floats, ratio
+from ..numerics.arrays import Bools, Floats, ratio
 
 
 class Sums(NamedTuple):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from deckung.engine.arrays import Floats, Ints, ratio
-from deckung.engine.kernel import Values
-from deckung.engine.premiums import price
-from deckung.engine.valuation import Book, Valuation
+from ..numerics.arrays import Floats, Ints, ratio
+from ..valuation.kernel import Values
+from ..valuation.portfolio import Book, Valuation
+from ..valuation.premiums import price
 
 
 class Sides(NamedTuple):

@@ -9,12 +9,12 @@ from math import fsum
 
 import polars as pl
 
-from deckung.engine.arrays import Floats
-from deckung.engine.interest.series import FORMULAS, Sums, relative_shift
-from deckung.engine.kernel import value_cells
-from deckung.engine.money import fixed, from_fixed
-from deckung.engine.scenarios.holdings import Holding, Sides, repriced, sides
-from deckung.engine.valuation import Book
+from ..interest.series import FORMULAS, Sums, relative_shift
+from ..numerics.arrays import Floats
+from ..numerics.money import fixed, from_fixed
+from ..valuation.kernel import value_cells
+from ..valuation.portfolio import Book
+from .holdings import Holding, Sides, repriced, sides
 
 # The step in y. Rounding and truncation then each cost B_3 about 1 part in 10^5, and the lower sums far less.
 _STEP = 2.0**-14

@@ -6,15 +6,15 @@ from typing import Any
 
 import polars as pl
 
-from deckung.engine.assumptions import Assumptions, Product
-from deckung.engine.interest.series import FORMULAS
-from deckung.engine.money import from_cents, rounded
-from deckung.engine.scenarios import saxer
-from deckung.engine.scenarios.holdings import Sides
-from deckung.engine.scenarios.interest import complete_sum, durations, estimated_changes
-from deckung.engine.scenarios.revaluation import changes
-from deckung.schemas.config.sensitivities import Scenario
-from deckung.schemas.reports.sensitivities import DURATIONS, SENSITIVITIES
+from ...schemas.config.sensitivities import Scenario
+from ...schemas.reports.sensitivities import DURATIONS, SENSITIVITIES
+from ..contracts.assumptions import Assumptions, Product
+from ..interest.series import FORMULAS
+from ..numerics.money import from_cents, rounded
+from . import saxer
+from .holdings import Sides
+from .interest import complete_sum, durations, estimated_changes
+from .revaluation import changes
 
 _AMOUNTS = ("base", "value", "exact", "difference")
 _IN_CENTS: dict[str, Any] = {**SENSITIVITIES.columns, **dict.fromkeys(_AMOUNTS, pl.Int128)}

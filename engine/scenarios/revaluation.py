@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from deckung.engine.arrays import Bools
-from deckung.engine.assumptions import SEX_CODES, Assumptions, Product
-from deckung.engine.cells import Cells
-from deckung.engine.contracts import THROUGHOUT
-from deckung.engine.diagnosis import diagnose
-from deckung.engine.kernel import value_cells
-from deckung.engine.kinds import KINDS
-from deckung.engine.scenarios.holdings import Holding, repriced
-from deckung.engine.valuation import Book
-from deckung.schemas.config.sensitivities import DECREMENTS, Scenario
-from deckung.schemas.errors import InputError
+from ...schemas.config.sensitivities import DECREMENTS, Scenario
+from ...schemas.errors import InputError
+from ..contracts.assumptions import SEX_CODES, Assumptions, Product
+from ..contracts.cells import Cells
+from ..contracts.contract import THROUGHOUT
+from ..contracts.kinds import KINDS
+from ..numerics.arrays import Bools
+from ..valuation.diagnosis import diagnose
+from ..valuation.kernel import value_cells
+from ..valuation.portfolio import Book
+from .holdings import Holding, repriced
 
 
 def changes(scenario: Scenario, product: Product) -> list[str]:

@@ -9,13 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from deckung.engine.arrays import Floats
-from deckung.engine.cells import Cells
-from deckung.engine.contracts import ALIVE, Contracts
-from deckung.engine.disability import active_rates
-from deckung.engine.kernel import Streams, Values, anniversaries
-from deckung.engine.kinds import Lives, kind_of
-from deckung.engine.recursion import during, present_values
+from ..contracts.cells import Cells
+from ..contracts.contract import ALIVE, Contracts
+from ..contracts.disability import active_rates
+from ..contracts.kinds import Lives, kind_of
+from ..numerics.arrays import Floats
+from ..numerics.recursion import during, present_values
+from ..valuation.kernel import Streams, Values, anniversaries
 
 # By the kind of product and the one assumption that changes.
 METHODS = {

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from deckung.engine.arrays import Floats
-from deckung.engine.kernel import Values
-from deckung.engine.money import cents
-from deckung.engine.scenarios import saxer
-from deckung.engine.scenarios.holdings import Holding, holdings, repriced, sides
-from deckung.engine.scenarios.interest import SUMS, stream_sums
-from deckung.engine.scenarios.revaluation import changes, on_scenario, refusal, revalue
-from deckung.engine.time_in_force import time_in_force
-from deckung.engine.valuation import Valuation
-from deckung.schemas.config.sensitivities import Scenario
+from ...schemas.config.sensitivities import Scenario
+from ..contracts.time_in_force import time_in_force
+from ..numerics.arrays import Floats
+from ..numerics.money import cents
+from ..valuation.kernel import Values
+from ..valuation.portfolio import Valuation
+from . import saxer
+from .holdings import Holding, holdings, repriced, sides
+from .interest import SUMS, stream_sums
+from .revaluation import changes, on_scenario, refusal, revalue
 
 # `base` and `value` are in cents. `undefined` counts the rows for which a method has no value.
 TOTALS = {

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.special import exprel
 
-from deckung.engine.arrays import Floats
+from ..numerics.arrays import Floats
 
 _FRACTION_DEPTH, _SERIES_TERMS = 200, 25
 

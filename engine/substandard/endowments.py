@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from deckung.engine.arrays import Floats, Ints
-from deckung.engine.contracts import Contracts
-from deckung.engine.recursion import annuity_due, during, policy_years, present_values
-from deckung.engine.tables import Table
+from ..contracts.contract import Contracts
+from ..numerics.arrays import Floats, Ints
+from ..numerics.recursion import annuity_due, during, policy_years, present_values
+from ..tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)

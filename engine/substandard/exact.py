@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from deckung.engine.arrays import Bools, Floats, Ints, distinct, ratio
-from deckung.engine.contracts import CONTRACT_COLUMNS, RATING_COLUMNS, Contracts
-from deckung.engine.kernel import value_contracts
-from deckung.engine.substandard.roots import solve_extra_mortality
-from deckung.schemas.config.bases import Expenses
+from ...schemas.config.bases import Expenses
+from ..contracts.contract import CONTRACT_COLUMNS, RATING_COLUMNS, Contracts
+from ..numerics.arrays import Bools, Floats, Ints, distinct, ratio
+from ..valuation.kernel import value_contracts
+from .roots import solve_extra_mortality
 
 
 def without_costs(contracts: Contracts) -> Contracts:

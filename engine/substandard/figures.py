@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deckung.engine.arrays import Bools, Floats
-from deckung.engine.cells import Cells
-from deckung.engine.contracts import Contracts
-from deckung.engine.kinds import kind_of
-from deckung.engine.ratings import rated_rates
-from deckung.engine.substandard import exact, jecklin45, jecklin53
-from deckung.engine.substandard.endowments import Endowments
-from deckung.engine.substandard.exact import is_multiplicative, is_two_point, lasts_throughout
-from deckung.engine.substandard.recasting import recast_contracts
+from ..contracts.cells import Cells
+from ..contracts.contract import Contracts
+from ..contracts.kinds import kind_of
+from ..contracts.ratings import rated_rates
+from ..numerics.arrays import Bools, Floats
+from . import exact, jecklin45, jecklin53
+from .endowments import Endowments
+from .exact import is_multiplicative, is_two_point, lasts_throughout
+from .recasting import recast_contracts
 
 EXTRA_PREMIUM, EXTRA_RESERVE = "extra_premium", "extra_reserve"
 LIEN, CONSTANT = "equivalent_lien", "equivalent_extra_mortality"

@@ -5,9 +5,9 @@ Figures are per unit sum. Those that go year by year are arrays `[policy year, l
 
 import numpy as np
 
-from deckung.engine.arrays import Bools, Floats, Ints
-from deckung.engine.recursion import annuity_due
-from deckung.engine.substandard.endowments import Endowments
+from ..numerics.arrays import Bools, Floats, Ints
+from ..numerics.recursion import annuity_due
+from .endowments import Endowments
 
 Share = Floats | float
 Years = Ints | int

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from deckung.engine.arrays import Floats
-from deckung.engine.substandard.endowments import Endowments
+from ..numerics.arrays import Floats
+from .endowments import Endowments
 
 
 def i1(life: Endowments, extra_mortality: Floats | float) -> Floats:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from deckung.engine.arrays import Floats
-from deckung.engine.contracts import RATING_COLUMNS
-from deckung.engine.money import cents, from_cents
-from deckung.engine.substandard.figures import EXACT, EXTRA_PREMIUM, EXTRA_RESERVE, FIGURES, figures
-from deckung.engine.valuation import Book, Valuation
+from ..contracts.contract import RATING_COLUMNS
+from ..numerics.arrays import Floats
+from ..numerics.money import cents, from_cents
+from ..valuation.portfolio import Book, Valuation
+from .figures import EXACT, EXTRA_PREMIUM, EXTRA_RESERVE, FIGURES, figures
 
 # Contracts, and policies, that are worked on at once. A policy has up to a dozen rows.
 BATCH = 50_000

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from deckung.engine.contracts import THROUGHOUT, Contracts
-from deckung.engine.ratings import rated_rates
-from deckung.engine.substandard import exact, jecklin45
-from deckung.engine.substandard.endowments import Endowments
-from deckung.engine.substandard.figures import (
+from ...schemas.errors import InputError
+from ..contracts.contract import THROUGHOUT, Contracts
+from ..contracts.ratings import rated_rates
+from ..valuation.portfolio import Valuation
+from . import exact, jecklin45
+from .endowments import Endowments
+from .figures import (
     EXACT,
     EXTRA_PREMIUM,
     FIGURES,
@@ -21,11 +23,9 @@ from deckung.engine.substandard.figures import (
     is_temporary,
     may_carry_lien,
 )
-from deckung.engine.substandard.loadings import standard_valuation
-from deckung.engine.substandard.recasting import recast_contracts
-from deckung.engine.substandard.schedules import Schedule, lien_schedule, yearly_schedule
-from deckung.engine.valuation import Valuation
-from deckung.schemas.errors import InputError
+from .loadings import standard_valuation
+from .recasting import recast_contracts
+from .schedules import Schedule, lien_schedule, yearly_schedule
 
 COVERED = "covered_extra_mortality"
 # How far a two-point rating may leave the range between its points, as a share of the rate, without a warning.

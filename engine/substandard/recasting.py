@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deckung.engine.arrays import Floats
-from deckung.engine.contracts import Contracts
-from deckung.engine.makeham_fit import MakehamFit, three_sum_fit
-from deckung.engine.substandard.exact import is_two_point
+from ..contracts.contract import Contracts
+from ..numerics.arrays import Floats
+from ..tables.makeham_fit import MakehamFit, three_sum_fit
+from .exact import is_two_point
 
 
 class Recast(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from deckung.engine.arrays import Floats, Ints
+from ..numerics.arrays import Floats, Ints
 
 # The secant's error after a step this small is far smaller still.
 _LAST_STEP = 1e-8

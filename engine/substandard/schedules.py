@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from deckung.engine.arrays import Floats
-from deckung.engine.contracts import Contracts
-from deckung.engine.kernel import yearly_flows, yearly_values
-from deckung.engine.kinds import kind_of
-from deckung.engine.ratings import run_off
-from deckung.engine.substandard import exact, jecklin45
-from deckung.engine.substandard.endowments import Endowments
-from deckung.engine.substandard.figures import endowment_multiple, is_linear, is_linear_endowment
+from ..contracts.contract import Contracts
+from ..contracts.kinds import kind_of
+from ..contracts.ratings import run_off
+from ..numerics.arrays import Floats
+from ..valuation.kernel import yearly_flows, yearly_values
+from . import exact, jecklin45
+from .endowments import Endowments
+from .figures import endowment_multiple, is_linear, is_linear_endowment
 
 Schedule = dict[str, Floats]
 

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from deckung.engine.audit.comparison import all_figures, disagreements
-from deckung.engine.audit.policy import Policy
-from deckung.engine.audit.trace import Premium, Trace
-from deckung.engine.audit.years import sum_at_term
-from deckung.pipeline.assumptions import restore_assumptions
-from deckung.pipeline.audit.folder import readable, scan
-from deckung.pipeline.console import aligned
-from deckung.pipeline.manifest import read_manifest
-from deckung.schemas.errors import InputError
-from deckung.schemas.reports.reserves import POLICIES, REJECTS, RESERVES
+from ...engine.audit.comparison import all_figures, disagreements
+from ...engine.audit.policy import Policy
+from ...engine.audit.trace import Premium, Trace
+from ...engine.audit.years import sum_at_term
+from ...schemas.errors import InputError
+from ...schemas.reports.reserves import POLICIES, REJECTS, RESERVES
+from ..folder.contents import readable, scan
+from ..folder.manifest import read_manifest
+from ..read.assumptions import restore_assumptions
+from ..report.console import aligned
 
 _LISTED = 50
 

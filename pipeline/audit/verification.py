@@ -9,20 +9,20 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from deckung.engine.assumptions import Assumptions
-from deckung.engine.audit.comparison import HALF_CENT, rounding_tolerance
-from deckung.engine.groups.reconciliation import workings
-from deckung.engine.money import cents, from_cents
-from deckung.engine.screening import screen
-from deckung.engine.totals import TOTALLED, add_up, sum_reserves
-from deckung.pipeline.assumptions import restore_assumptions
-from deckung.pipeline.audit.folder import count_rows, scan, valued_rows
-from deckung.pipeline.manifest import MANIFEST, changed_files, read_manifest
-from deckung.schemas.errors import InputError
-from deckung.schemas.reports.checks import CHECKS
-from deckung.schemas.reports.groups import GROUPS, RECONCILIATION
-from deckung.schemas.reports.movement import MOVEMENT
-from deckung.schemas.reports.reserves import AMOUNTS, POLICIES, REJECTS, RESERVES
+from ...engine.audit.comparison import HALF_CENT, rounding_tolerance
+from ...engine.contracts.assumptions import Assumptions
+from ...engine.groups.reconciliation import workings
+from ...engine.numerics.money import cents, from_cents
+from ...engine.valuation.screening import screen
+from ...engine.valuation.totals import TOTALLED, add_up, sum_reserves
+from ...schemas.errors import InputError
+from ...schemas.reports.checks import CHECKS
+from ...schemas.reports.groups import GROUPS, RECONCILIATION
+from ...schemas.reports.movement import MOVEMENT
+from ...schemas.reports.reserves import AMOUNTS, POLICIES, REJECTS, RESERVES
+from ..folder.contents import count_rows, scan, valued_rows
+from ..folder.manifest import MANIFEST, changed_files, read_manifest
+from ..read.assumptions import restore_assumptions
 
 _CHANGES = {"changed": "has changed since the run", "missing": "is missing", "added": "was not written by the run"}
 

@@ -10,15 +10,15 @@ from prefect.cache_policies import NO_CACHE
 from prefect.runtime import flow_run
 from prefect.states import Completed, Failed
 
-from deckung.pipeline import stages
-from deckung.pipeline.cluster import cluster_for
-from deckung.pipeline.config import changed, load_config
-from deckung.pipeline.faults import may_pass
-from deckung.pipeline.result import RunResult
-from deckung.pipeline.runners import Runner, Stage
-from deckung.pipeline.runs import planned
-from deckung.pipeline.summary import as_markdown, summarise
-from deckung.schemas.config.execution import Execution
+from ...schemas.config.execution import Execution
+from ..batch import stages
+from ..batch.cluster import cluster_for
+from ..batch.execution import Runner, Stage
+from ..batch.preparation import prepared
+from ..folder.result import RunResult
+from ..read.config import changed, load_config
+from ..read.files.faults import may_pass
+from ..report.summary import as_markdown, summarise
 
 NAME = "deckung-valuation"
 CHECKS_FAILED = "ChecksFailed"
@@ -74,5 +74,5 @@ def valuation(config: str, date: str | None = None, overwrite: bool = False, pre
         overwrite = overwrite or schedule.overwrite
     if date:
         settings = changed(settings, valuation_date=date)
-    with planned(settings, None, overwrite, previous) as (folder, out):
+    with prepared(settings, None, overwrite, previous) as (folder, out):
         return planned_valuation.fn(folder, out, overwrite)

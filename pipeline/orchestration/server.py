@@ -10,7 +10,7 @@ from filelock import FileLock
 from prefect.client.orchestration import get_client
 from prefect.settings import get_current_settings
 
-from deckung.schemas.errors import InputError
+from ...schemas.errors import InputError
 
 _START_SECONDS = 120
 _SERVER_SETTINGS = {

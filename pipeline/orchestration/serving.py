@@ -7,10 +7,10 @@ from prefect.schedules import Cron
 from prefect.settings import PREFECT_API_URL, temporary_settings
 from prefect.types.entrypoint import EntrypointType
 
-from deckung.pipeline.orchestration.flow import NAME, valuation
-from deckung.pipeline.orchestration.server import configured_server, embedded_server
-from deckung.schemas.config.schedule import Schedule
-from deckung.schemas.errors import InputError
+from ...schemas.config.schedule import Schedule
+from ...schemas.errors import InputError
+from .flow import NAME, valuation
+from .server import configured_server, embedded_server
 
 
 def serve_schedule(config: Path, schedule: Schedule, name: str | None) -> None:

@@ -12,9 +12,9 @@ from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
 from prefect.client.schemas.sorting import TaskRunSort
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
-from deckung.pipeline.orchestration.flow import CHECKS_FAILED, planned_valuation
-from deckung.pipeline.orchestration.server import configured_server, embedded_server
-from deckung.pipeline.progress import current_progress
+from ..batch.progress import current_progress
+from .flow import CHECKS_FAILED, planned_valuation
+from .server import configured_server, embedded_server
 
 _RECORD_SECONDS = 20
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from deckung.engine.money import cents, fixed, from_cents, from_fixed
-from deckung.pipeline.report.formats import Format
+from ...engine.numerics.money import cents, fixed, from_cents, from_fixed
+from .formats import Format
 
 
 class Column(NamedTuple):

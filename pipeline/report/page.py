@@ -5,8 +5,8 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
-from deckung.pipeline.report.content import Document, Plot
-from deckung.pipeline.report.formats import legible
+from .content import Document, Plot
+from .formats import legible
 
 LARGEST_BYTES = 3_000_000
 MOST_ROWS = 200

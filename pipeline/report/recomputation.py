@@ -6,10 +6,10 @@ from typing import Any, Self
 import polars as pl
 from xlsxwriter.utility import xl_col_to_name
 
-from deckung.engine.money import rounded
-from deckung.pipeline.report.content import Column, exact_sum
-from deckung.pipeline.report.formats import Format
-from deckung.pipeline.report.sheets import Formula, Sheet
+from ...engine.numerics.money import rounded
+from .content import Column, exact_sum
+from .formats import Format
+from .sheets import Formula, Sheet
 
 METHODS = ("lidstone", "jecklin")
 MOST_GROUPS = 5_000

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from textwrap import wrap
 from typing import Any, NamedTuple
 
-from deckung.pipeline.report.content import Column
-from deckung.pipeline.report.formats import Format, legible
+from .content import Column
+from .formats import Format, legible
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "plain": {},

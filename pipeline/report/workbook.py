@@ -5,10 +5,10 @@ from pathlib import Path
 
 from xlsxwriter import Workbook
 
-from deckung.pipeline.report.content import Chapter, Column, Document, Plot, Table
-from deckung.pipeline.report.formats import Format, legible
-from deckung.pipeline.report.recomputation import Recomputation, add_recomputation
-from deckung.pipeline.report.sheets import Sheet
+from .content import Chapter, Column, Document, Plot, Table
+from .formats import Format, legible
+from .recomputation import Recomputation, add_recomputation
+from .sheets import Sheet
 
 MOST_ROWS = 1_000
 

@@ -1,5 +1,5 @@
 """The run config: one module for each section of the TOML file."""
 
-from deckung.schemas.config.root import Config
+from .root import Config
 
 __all__ = ["Config"]

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
-from deckung.schemas.config.section import Number, Section, Whole
-from deckung.schemas.policies import HIGHEST_INTEREST, LOWEST_INTEREST, SEXES
+from ..policies import HIGHEST_INTEREST, LOWEST_INTEREST, SEXES
+from .section import Number, Section, Whole
 
 _HIGHEST_COST = 0.25
 

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from deckung.schemas.config.section import Number, Section, Whole
+from .section import Number, Section, Whole
 
 
 class Checks(Section):

@@ -4,9 +4,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from deckung.schemas.config.bases import BasisConfig
-from deckung.schemas.config.section import Number, Section, Whole
-from deckung.schemas.policies import AGE_LIMIT
+from ..policies import AGE_LIMIT
+from .bases import BasisConfig
+from .section import Number, Section, Whole
 
 
 class Dividend(Section):

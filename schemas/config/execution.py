@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from deckung.schemas.config.section import Section, Whole
+from .section import Section, Whole
 
 
 class Execution(Section):

@@ -8,10 +8,10 @@ from typing import Annotated, Any, Literal
 import polars as pl
 from pydantic import AfterValidator, Field, field_validator
 
-from deckung.schemas.config.section import Number, Section
-from deckung.schemas.errors import suggestion
-from deckung.schemas.policies import COLUMNS
-from deckung.schemas.reports.reserves import POLICIES, RESERVES
+from ..errors import suggestion
+from ..policies import COLUMNS
+from ..reports.reserves import POLICIES, RESERVES
+from .section import Number, Section
 
 # The formats that count days, each with its day 0.
 EPOCHS = {"excel": date(1899, 12, 30), "excel1904": date(1904, 1, 1), "sas": date(1960, 1, 1), "unix": date(1970, 1, 1)}

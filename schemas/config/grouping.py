@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from deckung.schemas.config.section import Number, Section, Whole
-from deckung.schemas.policies import AGE_LIMIT
+from ..policies import AGE_LIMIT
+from .section import Number, Section, Whole
 
 MethodName = Literal["lidstone", "jecklin", "karup", "dickmann", "jecklin_borch", "moments"]
 Tolerance = Annotated[Number, Field(ge=0)]

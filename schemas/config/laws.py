@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from deckung.schemas.config.section import Number, Section, Whole
-from deckung.schemas.policies import AGE_LIMIT
+from ..policies import AGE_LIMIT
+from .section import Number, Section, Whole
 
 
 class SelectTerm(Section):

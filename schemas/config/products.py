@@ -4,10 +4,10 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from deckung.schemas.config.bases import BasisConfig
-from deckung.schemas.config.dividends import Dividend
-from deckung.schemas.config.section import Section
-from deckung.schemas.kinds import KindName
+from ..kinds import KindName
+from .bases import BasisConfig
+from .dividends import Dividend
+from .section import Section
 
 
 class ProductConfig(Section):

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from deckung.schemas.config.section import Number, Section, Whole
+from .section import Number, Section, Whole
 
 
 class RatingConfig(Section):

@@ -6,19 +6,19 @@ from typing import Any, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
-from deckung.schemas.config.bases import BasisConfig
-from deckung.schemas.config.checks import Checks
-from deckung.schemas.config.execution import Execution
-from deckung.schemas.config.extract import InputConfig
-from deckung.schemas.config.grouping import Grouping
-from deckung.schemas.config.products import ProductConfig
-from deckung.schemas.config.ratings import RatingConfig
-from deckung.schemas.config.schedule import Schedule
-from deckung.schemas.config.section import Section
-from deckung.schemas.config.sensitivities import Scenario
-from deckung.schemas.config.tables import TableConfig
-from deckung.schemas.errors import suggestion
-from deckung.schemas.policies import EARLIEST_DATE, LATEST_DATE
+from ..errors import suggestion
+from ..policies import EARLIEST_DATE, LATEST_DATE
+from .bases import BasisConfig
+from .checks import Checks
+from .execution import Execution
+from .extract import InputConfig
+from .grouping import Grouping
+from .products import ProductConfig
+from .ratings import RatingConfig
+from .schedule import Schedule
+from .section import Section
+from .sensitivities import Scenario
+from .tables import TableConfig
 
 
 class Config(Section):

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import field_validator
 
-from deckung.schemas.config.section import Section
+from .section import Section
 
 _MONTHS = {"year": 12, "quarter": 3, "month": 1}
 

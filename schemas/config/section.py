@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Strict, model_validator
 
-from deckung.schemas.errors import suggestion
+from ..errors import suggestion
 
 # Strict, so that `true` or "3" is never taken for a number.
 Number = Annotated[float, Strict()]

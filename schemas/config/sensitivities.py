@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from deckung.schemas.config.bases import TableChoice
-from deckung.schemas.config.section import Number, Section
-from deckung.schemas.errors import suggestion
+from ..errors import suggestion
+from .bases import TableChoice
+from .section import Number, Section
 
 # The keys of a basis whose tables a scenario can replace or scale.
 DECREMENTS = ("mortality", "incidence")

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, WrapValidator, model_validator
 
-from deckung.schemas.config.laws import Law
-from deckung.schemas.config.section import Number, Section, Whole
+from .laws import Law
+from .section import Number, Section, Whole
 
 LARGEST_SHIFT = 40
 

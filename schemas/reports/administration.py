@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from deckung.schemas.reports.report import Report
+from .report import Report
 
 LARGEST_KEPT = 100
 # `difference` is `booked_reserve` minus `reserve`, both for the whole row.

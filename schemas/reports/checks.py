@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from deckung.schemas.reports.report import Report
+from .report import Report
 
 CHECKS = Report(
     "checks",

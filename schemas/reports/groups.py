@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from deckung.schemas.reports.report import Report
+from .report import Report
 
 GROUP_KEYS = ("elapsed_years", "remaining_term", "remaining_premium_term", "attained_age", "entry_age")
 

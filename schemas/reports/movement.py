@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from deckung.schemas.reports.report import Report
+from .report import Report
 
 # `opening` and `closing` are totals. The steps between them are changes, and lead from one to the other.
 STEPS = (

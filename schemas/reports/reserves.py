@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from deckung.schemas.reports.report import Report
+from .report import Report
 
 MEASURES = ("net_reserve", "zillmer_reserve", "gross_reserve")
 AMOUNTS = ("net_premium", "gross_premium", *MEASURES, "unearned_premium", "dividend_reserve", "reserve")

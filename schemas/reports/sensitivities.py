@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from deckung.schemas.reports.report import Report
+from .report import Report
 
 # A method whose condition fails has no `value` or `difference`, and its `note` says why.
 SENSITIVITIES = Report(

@@ -6,8 +6,9 @@ from unittest.mock import patch
 
 import polars as pl
 
-from deckung.pipeline import run, stages
-from deckung.pipeline.sections import presentation
+from deckung.pipeline import run
+from deckung.pipeline.batch import stages
+from deckung.pipeline.batch.sections import presentation
 from support.builders import KINDS, YEAR_END, config, frame
 from support.disability_reference import write_tables
 from support.dividends import PLAN, with_dividends, write_lapses

@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from deckung.pipeline import run, value
-from deckung.pipeline.config import parse_config
+from deckung.pipeline.read.config import parse_config
 
 ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT.parent / "shared" / "samples"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import polars as pl
 import pytest
 
-from deckung.pipeline.extracts.reading import ingest, read_ids, read_piece
+from deckung.pipeline.read.extracts.reading import ingest, read_ids, read_piece
 from deckung.schemas.errors import InputError
 from support.builders import config
 

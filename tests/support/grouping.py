@@ -4,11 +4,11 @@ import polars as pl
 
 from deckung.engine.groups.reconciliation import METHODS, group_valuation, kinds_taken, recompute, reconcile
 from deckung.engine.groups.sums import cell_sums, merge
-from deckung.engine.money import rounded
-from deckung.engine.screening import screen
-from deckung.engine.totals import add_up, sum_reserves
-from deckung.pipeline.assumptions import load_assumptions
-from deckung.pipeline.extracts.parsing import parse_frame
+from deckung.engine.numerics.money import rounded
+from deckung.engine.valuation.screening import screen
+from deckung.engine.valuation.totals import add_up, sum_reserves
+from deckung.pipeline.read.assumptions import load_assumptions
+from deckung.pipeline.read.extracts.parsing import parse_frame
 from deckung.schemas.reports.reserves import AMOUNTS
 from support.builders import frame
 

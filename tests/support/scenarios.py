@@ -4,9 +4,9 @@ from pathlib import Path
 
 from deckung.engine.scenarios.reports import scenario_reports
 from deckung.engine.scenarios.totals import scenario_totals
-from deckung.engine.screening import screen
-from deckung.pipeline.assumptions import load_assumptions
-from deckung.pipeline.extracts.parsing import parse_frame
+from deckung.engine.valuation.screening import screen
+from deckung.pipeline.read.assumptions import load_assumptions
+from deckung.pipeline.read.extracts.parsing import parse_frame
 from support.builders import YEAR_END, config, frame
 from support.reference import Reference, periods_run
 

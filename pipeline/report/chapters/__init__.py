@@ -2,7 +2,12 @@
 
 import polars as pl
 
-from deckung.pipeline.report.chapters import (
+from ....schemas.reports.checks import CHECKS
+from ...folder.draft import Draft
+from ..content import Document, Headline, counted
+from ..formats import Format
+from ..summary import NOTHING_VALUED
+from . import (
     administration,
     assumptions,
     checks,
@@ -15,11 +20,6 @@ from deckung.pipeline.report.chapters import (
     reserves,
     sensitivities,
 )
-from deckung.pipeline.report.content import Document, Headline, counted
-from deckung.pipeline.report.formats import Format
-from deckung.pipeline.summary import NOTHING_VALUED
-from deckung.pipeline.work import Draft
-from deckung.schemas.reports.checks import CHECKS
 
 _CHAPTERS = (
     reserves,
@@ -37,7 +37,7 @@ _CHAPTERS = (
 
 
 def document(draft: Draft) -> Document:
-    day, rows = draft.plan.config.valuation_date, draft.manifest["rows"]
+    day, rows = draft.job.config.valuation_date, draft.manifest["rows"]
     register = draft.scan(CHECKS).collect()
     failed = register.filter(~pl.col("passed"))["check"].to_list()
     verdict = f"All {len(register)} checks passed."

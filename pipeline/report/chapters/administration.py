@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from deckung.pipeline.report.chapters.reserves import PRODUCT, amounts
-from deckung.pipeline.report.content import Chapter, Column, Table, total_of
-from deckung.pipeline.report.formats import Format
-from deckung.pipeline.work import Draft
-from deckung.schemas.reports.administration import ADMINISTRATION, LARGEST_DIFFERENCES
+from ....schemas.reports.administration import ADMINISTRATION, LARGEST_DIFFERENCES
+from ...folder.draft import Draft
+from ..content import Chapter, Column, Table, total_of
+from ..formats import Format
+from .reserves import PRODUCT, amounts
 
 _TITLE = "Administration system"
 _LARGEST_SHOWN = 20
@@ -36,7 +36,7 @@ def chapter(draft: Draft) -> Chapter:
         f"At most {_LARGEST_SHOWN} rows of {LARGEST_DIFFERENCES.file}: by size, those beyond tolerance first.",
         flag="beyond_tolerance",
     )
-    checks = draft.plan.config.checks
+    checks = draft.job.config.checks
     opening = (
         "The difference is the extract's booked_reserve less the reserve that this valuation books. The tolerance is "
         f"{checks.booked_reserve_tolerance:,.2f} for each policy"

@@ -6,11 +6,11 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from deckung.pipeline.report.content import Chapter, Column, Table, listing
-from deckung.pipeline.report.formats import Format
-from deckung.pipeline.work import Draft
-from deckung.schemas.config import Config
-from deckung.schemas.config.grouping import Grouping
+from ....schemas.config import Config
+from ....schemas.config.grouping import Grouping
+from ...folder.draft import Draft
+from ..content import Chapter, Column, Table, listing
+from ..formats import Format
 
 _BASES_ACROSS, _MOST_BASES = 5, 40
 # `execution` changes no result, and the others have a table of their own.
@@ -23,7 +23,7 @@ _UNSET = {
 
 
 def chapter(draft: Draft) -> Chapter:
-    config = draft.plan.config
+    config = draft.job.config
     products = [(name, one.kind, one.basis, _changes(one, "kind", "basis")) for name, one in config.products.items()]
     scenarios = [(one.name, _changes(one, "name", "premiums"), one.premiums) for one in config.sensitivities]
     tables = [

@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from deckung.pipeline.report.content import Chapter, Column, Table
-from deckung.pipeline.report.formats import Format
-from deckung.pipeline.work import Draft
-from deckung.schemas.reports.checks import CHECKS
+from ....schemas.reports.checks import CHECKS
+from ...folder.draft import Draft
+from ..content import Chapter, Column, Table
+from ..formats import Format
 
 
 def chapter(draft: Draft) -> Chapter:

@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from deckung.pipeline.report.content import Chapter, Column, listing
-from deckung.pipeline.report.formats import Format
-from deckung.pipeline.work import Draft
+from ...folder.draft import Draft
+from ..content import Chapter, Column, listing
+from ..formats import Format
 
 _FILE, _HASH = Column("File"), Column("SHA-256", Format.CODE)
 

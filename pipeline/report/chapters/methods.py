@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from deckung.engine.money import rounded
-from deckung.pipeline.report import plots
-from deckung.pipeline.report.chapters.reserves import PRODUCT, amounts
-from deckung.pipeline.report.content import Chapter, Column, Plot, Table, count_sum, exact_sum, in_words, share
-from deckung.pipeline.report.formats import Format
-from deckung.pipeline.work import Draft
-from deckung.schemas.reports.groups import GROUPS, RECONCILIATION
+from ....engine.numerics.money import rounded
+from ....schemas.reports.groups import GROUPS, RECONCILIATION
+from ...folder.draft import Draft
+from .. import plots
+from ..content import Chapter, Column, Plot, Table, count_sum, exact_sum, in_words, share
+from ..formats import Format
+from .reserves import PRODUCT, amounts
 
 _TITLE = "Group methods"
 _MEASURE = "net_reserve"

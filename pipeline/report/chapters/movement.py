@@ -2,12 +2,12 @@
 
 import polars as pl
 
-from deckung.pipeline.report import plots
-from deckung.pipeline.report.chapters.reserves import amounts
-from deckung.pipeline.report.content import Chapter, Column, Plot, Table, count_sum, exact_sum, in_words
-from deckung.pipeline.report.formats import Format
-from deckung.pipeline.work import Draft
-from deckung.schemas.reports.movement import MOVEMENT
+from ....schemas.reports.movement import MOVEMENT
+from ...folder.draft import Draft
+from .. import plots
+from ..content import Chapter, Column, Plot, Table, count_sum, exact_sum, in_words
+from ..formats import Format
+from .reserves import amounts
 
 _TITLE = "Movement"
 _PRODUCTS_ACROSS, _MOST_PRODUCTS = 5, 40
@@ -22,7 +22,7 @@ def chapter(draft: Draft) -> Chapter:
         return Chapter(_TITLE, f"Neither this run nor that of {since} valued a policy.")
     steps = movement.group_by("step", maintain_order=True).agg(count_sum("policies"), exact_sum("amount"))
     plot = Plot(
-        f"The booked reserve from {since} to {draft.plan.config.valuation_date}",
+        f"The booked reserve from {since} to {draft.job.config.valuation_date}",
         plots.waterfall(dict(steps.select("step", "amount").rows()), "Booked reserve"),
     )
     whole = _table(

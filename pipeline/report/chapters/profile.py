@@ -3,12 +3,12 @@
 import numpy as np
 import polars as pl
 
-from deckung.engine.money import cents, from_cents
-from deckung.pipeline.report import plots
-from deckung.pipeline.report.chapters.reserves import amounts
-from deckung.pipeline.report.content import Chapter, Column, Plot, Table, exact_sum, total_of
-from deckung.pipeline.report.formats import Format
-from deckung.pipeline.work import Chunk, Draft
+from ....engine.numerics.money import cents, from_cents
+from ...folder.draft import Chunk, Draft
+from .. import plots
+from ..content import Chapter, Column, Plot, Table, exact_sum, total_of
+from ..formats import Format
+from .reserves import amounts
 
 _TITLE = "Age and duration"
 _PART = "profile"

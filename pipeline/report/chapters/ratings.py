@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from deckung.engine.money import cents, fixed, from_cents, from_fixed
-from deckung.engine.totals import row_sum_insured
-from deckung.pipeline.report.chapters.reserves import HOLDINGS, PRODUCT, amounts
-from deckung.pipeline.report.content import Chapter, Column, Table, in_words, share
-from deckung.pipeline.report.formats import Format
-from deckung.pipeline.work import Chunk, Draft
-from deckung.schemas.reports.loadings import LOADINGS
+from ....engine.numerics.money import cents, fixed, from_cents, from_fixed
+from ....engine.valuation.totals import row_sum_insured
+from ....schemas.reports.loadings import LOADINGS
+from ...folder.draft import Chunk, Draft
+from ..content import Chapter, Column, Table, in_words, share
+from ..formats import Format
+from .reserves import HOLDINGS, PRODUCT, amounts
 
 _TITLE = "Rated business"
 _PART = "rated_totals"

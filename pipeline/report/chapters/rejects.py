@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import polars as pl
 
-from deckung.engine.money import cents, from_cents
-from deckung.pipeline.report.content import Chapter, Column, Table, in_words, listing, total_of
-from deckung.pipeline.report.formats import Format
-from deckung.pipeline.work import Draft
-from deckung.schemas.reports.reserves import REJECTS
+from ....engine.numerics.money import cents, from_cents
+from ....schemas.reports.reserves import REJECTS
+from ...folder.draft import Draft
+from ..content import Chapter, Column, Table, in_words, listing, total_of
+from ..formats import Format
 
 _TITLE = "Rows not valued"
 _EXAMPLES, _BATCH_ROWS = 3, 500_000

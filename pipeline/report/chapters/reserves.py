@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from deckung.engine.money import rounded
-from deckung.pipeline.report.content import Chapter, Column, Table, total_of
-from deckung.pipeline.report.formats import Format
-from deckung.pipeline.work import Draft
+from ....engine.numerics.money import rounded
+from ...folder.draft import Draft
+from ..content import Chapter, Column, Table, total_of
+from ..formats import Format
 
 PRODUCT = {"product": Column("Product")}
 HOLDINGS = {
@@ -22,7 +22,7 @@ def amounts(**titles: str) -> dict[str, Column]:
 def chapter(draft: Draft) -> Chapter:
     if not draft.manifest["products"]:
         return Chapter("Reserves", "No policy was valued.")
-    config, totals = draft.plan.config, draft.manifest["totals"]
+    config, totals = draft.job.config, draft.manifest["totals"]
     described = pl.DataFrame(
         [
             (name, product.kind.replace("_", " "), product.basis, config.bases[product.basis].reserve)

@@ -2,12 +2,12 @@
 
 import polars as pl
 
-from deckung.engine.money import rounded
-from deckung.pipeline.report.chapters.reserves import PRODUCT, amounts
-from deckung.pipeline.report.content import Chapter, Column, Table, exact_sum, in_words, share
-from deckung.pipeline.report.formats import Format
-from deckung.pipeline.work import Draft
-from deckung.schemas.reports.sensitivities import DURATIONS, SENSITIVITIES
+from ....engine.numerics.money import rounded
+from ....schemas.reports.sensitivities import DURATIONS, SENSITIVITIES
+from ...folder.draft import Draft
+from ..content import Chapter, Column, Table, exact_sum, in_words, share
+from ..formats import Format
+from .reserves import PRODUCT, amounts
 
 _TITLE = "Sensitivities"
 _SCENARIO = {"scenario": Column("Scenario")}

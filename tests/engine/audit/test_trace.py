@@ -7,7 +7,7 @@ import pytest
 
 from deckung.engine.audit.policy import Policy
 from deckung.engine.audit.trace import Trace
-from deckung.pipeline.assumptions import load_assumptions
+from deckung.pipeline.read.assumptions import load_assumptions
 from support.builders import YEAR_END, config
 from support.portfolios import random_basis, random_policies
 from support.reference import Reference

@@ -7,7 +7,7 @@ import tomllib
 import numpy as np
 
 from deckung.pipeline import load_config, run
-from deckung.pipeline.tables.catalogue import load_table
+from deckung.pipeline.read.tables.catalogue import load_table
 from support.builders import ROOT, config
 
 METHODS, DIVIDENDS = ((ROOT / "docs" / name).read_text("utf-8") for name in ("group-methods.md", "dividends.md"))

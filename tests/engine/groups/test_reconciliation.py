@@ -3,8 +3,8 @@ import pytest
 
 from deckung.engine.groups import sums
 from deckung.engine.groups.reconciliation import recompute
-from deckung.engine.valuation import Valuation
-from deckung.pipeline.assumptions import restore_assumptions
+from deckung.engine.valuation.portfolio import Valuation
+from deckung.pipeline.read.assumptions import restore_assumptions
 from support.builders import ENDOWMENT, config, run_on
 from support.dividends import with_dividends, write_lapses
 from support.grouping import ALL_METHODS, in_groups

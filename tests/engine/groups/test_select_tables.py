@@ -9,7 +9,7 @@ import pytest
 from scipy.integrate import quad
 
 from deckung.engine.groups.borch import borch_commutation, phi, survivor_ratios
-from deckung.pipeline.tables.catalogue import load_table
+from deckung.pipeline.read.tables.catalogue import load_table
 from deckung.schemas.errors import InputError
 from support.builders import ENDOWMENT, config
 from support.dividends import with_dividends

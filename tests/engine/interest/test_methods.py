@@ -13,8 +13,8 @@ from deckung.engine.interest import parabolas
 from deckung.engine.interest.benefits import Benefit, Change
 from deckung.engine.interest.lives import Life
 from deckung.engine.interest.methods import METHODS, by_every_method
-from deckung.engine.tables import Table
-from deckung.pipeline.tables.catalogue import load_table
+from deckung.engine.tables.table import Table
+from deckung.pipeline.read.tables.catalogue import load_table
 
 YEARLY = [
     ("annuity", None, "advance"),

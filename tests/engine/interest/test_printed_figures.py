@@ -10,8 +10,8 @@ from deckung.engine.interest import age_shifts, differences, parabolas
 from deckung.engine.interest.lives import Life
 from deckung.engine.interest.mortality_laws import Makeham
 from deckung.engine.interest.series import FORMULAS, Sums
-from deckung.pipeline.rebasing import rebase
-from deckung.pipeline.tables.catalogue import load_table
+from deckung.pipeline.api.rebase import rebase
+from deckung.pipeline.read.tables.catalogue import load_table
 
 PRINTED = tomllib.loads(Path(__file__).with_name("christen_1930.toml").read_text(encoding="utf-8"))
 

@@ -5,7 +5,7 @@ import pytest
 
 from deckung.engine.substandard import jecklin45
 from deckung.engine.substandard.endowments import Endowments
-from deckung.pipeline.tables.catalogue import load_table
+from deckung.pipeline.read.tables.catalogue import load_table
 
 SWISS = load_table("soa:34020")
 RANDOM = np.random.default_rng(1945)

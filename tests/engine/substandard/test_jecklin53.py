@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from deckung.engine.makeham_fit import auxiliary_table, three_sum_fit
 from deckung.engine.substandard import jecklin53
 from deckung.engine.substandard.de_finetti import GeneralBasis
 from deckung.engine.substandard.endowments import Endowments
 from deckung.engine.substandard.recasting import recast, two_point_line
-from deckung.pipeline.tables.catalogue import load_table
+from deckung.engine.tables.makeham_fit import auxiliary_table, three_sum_fit
+from deckung.pipeline.read.tables.catalogue import load_table
 
 PRINTED = tomllib.loads(Path(__file__).with_name("jecklin_1953.toml").read_text(encoding="utf-8"))
 AUXILIARY, SWISS = load_table("sm1939_auxiliary"), load_table("soa:34020")

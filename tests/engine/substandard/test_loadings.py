@@ -6,10 +6,10 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from deckung.engine.screening import screen
 from deckung.engine.substandard import loadings as module
-from deckung.pipeline.assumptions import load_assumptions
-from deckung.pipeline.extracts.parsing import parse_frame
+from deckung.engine.valuation.screening import screen
+from deckung.pipeline.read.assumptions import load_assumptions
+from deckung.pipeline.read.extracts.parsing import parse_frame
 from support.builders import ENDOWMENT, ROOT, YEAR_END, config, frame, run_on
 from support.disability_reference import DisabilityReference, write_tables
 from support.portfolios import random_basis, random_policies

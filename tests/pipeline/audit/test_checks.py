@@ -6,9 +6,9 @@ from datetime import date
 import polars as pl
 import pytest
 
-from deckung.engine import kinds
-from deckung.engine.valuation import Book
-from deckung.pipeline.work import Draft
+from deckung.engine.contracts import kinds
+from deckung.engine.valuation.portfolio import Book
+from deckung.pipeline.folder.draft import Draft
 from deckung.schemas.reports.administration import LARGEST_KEPT
 from support.audits import everything, extremes, failed_checks, valued
 from support.builders import ENDOWMENT

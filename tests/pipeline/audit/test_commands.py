@@ -9,9 +9,9 @@ import polars as pl
 import pytest
 
 from deckung.engine.groups.reconciliation import METHODS
-from deckung.pipeline import runs
+from deckung.pipeline.api import run as runs
 from deckung.pipeline.cli import main
-from deckung.pipeline.manifest import read_manifest, write_manifest
+from deckung.pipeline.folder.manifest import read_manifest, write_manifest
 from support.audits import everything, valued
 from support.builders import ENDOWMENT, config, frame
 

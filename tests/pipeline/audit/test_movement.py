@@ -5,10 +5,10 @@ from datetime import date, timedelta
 import polars as pl
 import pytest
 
-from deckung.engine.valuation import Book
+from deckung.engine.valuation.portfolio import Book
 from deckung.pipeline import InputError
-from deckung.pipeline.audit import folder
-from deckung.pipeline.sections import movement
+from deckung.pipeline.batch.sections import movement
+from deckung.pipeline.folder import contents as folder
 from deckung.schemas.reports.movement import STEPS
 from support.audits import everything, failed_checks, valued
 from support.builders import YEAR_END, frame

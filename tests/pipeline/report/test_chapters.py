@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 from deckung.pipeline import run
-from deckung.pipeline.sections import presentation
+from deckung.pipeline.batch.sections import presentation
 from support.builders import ENDOWMENT, config, frame, run_on
 from support.reports import number, page_tables, page_text, row_of
 
@@ -95,7 +95,7 @@ def test_a_formula_far_outside_its_range_stops_no_run(tmp_path, monkeypatch):
     write = presentation.conclude
 
     def with_wild_values(draft):
-        path = draft.plan.folder / "loadings.parquet"
+        path = draft.job.folder / "loadings.parquet"
         wild = pl.when(pl.col("method") == "jecklin53_xxii").then(-2.5e19).otherwise("value")
         pl.read_parquet(path.read_bytes()).with_columns(value=wild).write_parquet(path)
         write(draft)

@@ -1,0 +1,1 @@
+"""From policy rows to contracts, and what each contract pays in which state."""

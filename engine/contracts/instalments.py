@@ -1,0 +1,40 @@
+"""Payments within the year."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..numerics.arrays import Floats, Ints, distinct
+
+
+class Instalments(NamedTuple):
+    """The instalment annuity-due is α ä - β (1 - nEx)."""
+
+    alpha: Floats
+    beta: Floats
+
+    def year(self, carry: Floats) -> Floats:
+        """The value of one year's instalments in advance, 1 in all; `carry` is v p."""
+        return (self.alpha - self.beta) + self.beta * carry
+
+
+def instalments(frequency: Ints, interest: Floats, fractional: str) -> Instalments:
+    """α and β under uniform deaths (`udd`) or Woolhouse's two terms."""
+    if fractional == "woolhouse" or (frequency == 1).all():
+        return Instalments(np.ones(len(frequency)), (frequency - 1) / (2 * frequency))
+    number, first = distinct([frequency, interest], len(frequency))
+    m, growth = frequency[first], 1 + interest[first]
+    # Summed term by term, since the closed forms are 0/0 at zero interest.
+    certain, lost_on_death = np.zeros(len(m)), np.zeros(len(m))
+    for instalment in range(m.max()):
+        value = np.where(instalment < m, growth ** (-instalment / m) / m, 0.0)
+        certain += value
+        lost_on_death += value * instalment / m
+    beta = lost_on_death * growth
+    return Instalments((certain - lost_on_death + beta)[number], beta[number])
+
+
+def immediate_payment(interest: Floats) -> Floats:
+    """i / δ: what paying at death, not at the end of its year, adds."""
+    force = np.log1p(interest)
+    return np.divide(interest, force, out=np.ones_like(interest), where=force != 0)

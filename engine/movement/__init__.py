@@ -1,0 +1,1 @@
+"""The steps that lead from one balance date's reserve to the next."""

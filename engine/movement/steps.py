@@ -1,0 +1,178 @@
+"""From one run's reserve to the next's. Each step is worked out on its own, and what is left is `unexplained`."""
+
+from dataclasses import dataclass, replace
+from datetime import timedelta
+
+import numpy as np
+import polars as pl
+
+from ...schemas.reports.movement import STEPS
+from ...schemas.reports.reserves import MEASURES
+from ..audit.comparison import HALF_CENT, rounding_tolerance
+from ..audit.policy import months_between
+from ..contracts.assumptions import Assumptions
+from ..contracts.terms import given
+from ..contracts.time_in_force import time_in_force
+from ..numerics.arrays import Bools, Floats
+from ..numerics.money import cents, fixed, from_cents, from_fixed, rounded
+from ..valuation.portfolio import Book, Valuation
+from ..valuation.screening import screen
+from .roll_forward import CLOCK, FLOWS, roll_forward
+
+_KEY = ["policy_id", "product"]
+_EXPLAINED = STEPS[: STEPS.index("unexplained")]
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """Some rows of one run: their policy columns, and what `with_written` adds."""
+
+    rows: pl.DataFrame
+    assumptions: Assumptions
+
+
+def with_written(policies: pl.DataFrame, reserves: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
+    """The policies with their `reserve` as it was written, and `floor`, what the floor had added to it."""
+    raised = [
+        pl.when(pl.col("basis") == name).then(-pl.col(f"{basis.reserve}_reserve"))
+        for name, basis in assumptions.config.bases.items()
+        if basis.floor
+    ]
+    written = reserves.select("basis", "count", "reserve", *MEASURES).with_columns(
+        floor=pl.max_horizontal(0.0, *raised)
+    )
+    return policies.drop("file", "row", "booked_reserve", strict=False).with_columns(
+        written.select("count", "reserve", "floor")
+    )
+
+
+def step_sums(old: Side, new: Side) -> tuple[pl.DataFrame, pl.Series]:
+    """Whole-number sums by product and step, for `add_up_steps`, and the ids that are not explained.
+
+    Both sides must hold all the rows that their runs have for these ids.
+    """
+    keys = [side.rows.select(*_KEY, "count").with_row_index() for side in (old, new)]
+    pairs = keys[0].join(keys[1], on=_KEY, suffix="_new", maintain_order="left")
+    # A row that stands for fewer policies than before has lost some, and one for more has gained some.
+    kept = np.minimum(pairs["count"].to_numpy(), pairs["count_new"].to_numpy())
+    steps, stayers = [], []
+    for side, places, level, change, sign in (
+        (old, pairs["index"], "opening", "exits", -1),
+        (new, pairs["index_new"], "closing", "new_business", 1),
+    ):
+        count, reserve = side.rows["count"].to_numpy(), side.rows["reserve"].to_numpy()
+        staying = np.zeros(len(count))
+        staying[places.to_numpy()] = kept
+        steps.append(_sum(side.rows["product"], level, count, reserve))
+        steps.append(_sum(side.rows["product"], change, count - staying, sign * reserve * (1 - staying / count)))
+        share = pl.lit(pl.Series(kept)) / pl.col("count")
+        rows = side.rows[places].with_columns(pl.col("reserve", "floor") * share, count=kept)
+        stayers.append(Side(rows, side.assumptions))
+
+    before, after = (side.rows["reserve"].to_numpy() for side in stayers)
+    changes = _changes(*stayers) if len(pairs) else {}
+    for name, amounts in changes.items():
+        steps.append(_sum(pairs["product"], name, kept * (np.abs(amounts) >= HALF_CENT), amounts))
+    size = np.maximum.reduce([stayers[1].rows["sum_insured"].to_numpy() * kept, np.abs(before), np.abs(after)])
+    astray = np.abs(after - before - sum(changes.values())) > 2 * rounding_tolerance(size)
+    steps.append(_sum(pairs["product"], "unexplained", kept * astray, np.zeros(len(pairs))))
+    return pl.concat(steps), pairs["policy_id"].filter(astray)
+
+
+def _sum(products: pl.Series, step: str, policies: Floats, amounts: Floats) -> pl.DataFrame:
+    rows = pl.DataFrame({"product": products, "policies": policies, "amount": amounts})
+    # In cents, so that amounts which are whole cents stay so.
+    in_cents = pl.col("amount") * 100
+    amount = in_cents.round() if step in ("opening", "exits", "new_business", "closing") else in_cents
+    sums = rows.group_by("product").agg(fixed(pl.col("policies")).sum(), fixed(amount).sum())
+    return sums.with_columns(step=pl.lit(step))
+
+
+def _changes(old: Side, new: Side) -> dict[str, Floats]:
+    """The steps of the policies that are in both runs, row by row."""
+    config = old.assumptions.config.model_copy(update={"valuation_date": new.assumptions.config.valuation_date})
+    changes, rolled, reached = _pass_time(old, new)
+    on_new_basis = _measure(new.rows, new.assumptions)
+    on_old_basis = _measure(new.rows, replace(old.assumptions, config=config))
+    # Where the old basis cannot value the new terms, they are the cause, unless it cannot value the old ones either.
+    on_old_basis = np.where(np.isnan(on_old_basis), np.where(reached, on_new_basis, rolled), on_old_basis)
+    changes["altered_policies"] = np.nan_to_num(on_old_basis - rolled)
+    changes["change_of_basis"] = np.nan_to_num(on_new_basis - on_old_basis)
+    changes["floors"] = (new.rows["floor"] - old.rows["floor"]).to_numpy()
+    return changes
+
+
+def _pass_time(old: Side, new: Side) -> tuple[dict[str, Floats], Floats, Bools]:
+    """On the old terms and basis: the flows up to the new date, the measure then, and who is still in force then.
+
+    A policy that its old terms would have ended by that date stays where it was.
+    """
+    valuation, valued = _value(old.rows, old.assumptions)
+    terms, clock = valuation.terms, _later_clock(old, new).filter(valued)
+    later = Valuation.of(terms.with_columns(clock), old.assumptions)
+    years = clock["elapsed_years"].to_numpy() + clock["year_fraction"].to_numpy()
+    ended = later.per_policy(Book.failed).astype(bool) | (years > terms["term"].fill_null(2**31).to_numpy())
+    if ended.any():
+        clock = clock.select(pl.when(pl.Series(ended)).then(terms[name]).otherwise(name).alias(name) for name in CLOCK)
+        later = Valuation.of(terms.with_columns(clock), old.assumptions)
+    flows = roll_forward(valuation, clock)
+    flows = {name: _spread(flows[name], valued, 0.0) for name in FLOWS}
+    return flows, _spread(_booked_measure(later), valued, np.nan), _spread(1.0 - ended, valued, 0.0) > 0
+
+
+def _later_clock(old: Side, new: Side) -> pl.DataFrame:
+    """The time in force of the old rows at the new date."""
+    start, end = (side.assumptions.config.valuation_date + timedelta(days=1) for side in (old, new))
+    before, stated = _months_in_force(old.rows), _months_in_force(new.rows)
+    expected = before + months_between(start, end)
+    # An extract without issue dates rounds the time in force in its own way, which alters no policy.
+    months = np.where((np.abs(stated - expected) < 1) & (stated >= before), stated, expected)
+    rows = old.rows.drop("elapsed_months", strict=False).with_columns(
+        elapsed_years=pl.Series(months / 12).fill_nan(None)
+    )
+    time = time_in_force(rows, new.assumptions.config.valuation_date)
+    return rows.select(time[name].alias(name) for name in CLOCK)
+
+
+def _months_in_force(rows: pl.DataFrame) -> Floats:
+    """NaN where the issue date counts."""
+    months = pl.coalesce(given(rows, "elapsed_years") * 12, given(rows, "elapsed_months"))
+    return rows.with_columns(months=pl.when(given(rows, "issue_date").is_null()).then(months))["months"].to_numpy()
+
+
+def _value(rows: pl.DataFrame, assumptions: Assumptions) -> tuple[Valuation, Bools]:
+    screened, valued = screen(rows.drop("reserve", "floor"), assumptions), np.ones(len(rows), bool)
+    valued[screened.problems["index"].to_numpy()] = False
+    return screened.valuation, valued
+
+
+def _measure(rows: pl.DataFrame, assumptions: Assumptions) -> Floats:
+    """Each row's booked measure before the floor; NaN where these assumptions cannot value it."""
+    valuation, valued = _value(rows, assumptions)
+    return _spread(_booked_measure(valuation), valued, np.nan)
+
+
+def _booked_measure(valuation: Valuation) -> Floats:
+    reserves = [book.reserves(book.booked_measure) for book in valuation.books]
+    return valuation.interpolate(reserves) + valuation.accrued_benefits
+
+
+def _spread(values: Floats, places: Bools, elsewhere: float) -> Floats:
+    spread = np.full(len(places), elsewhere)
+    spread[places] = values
+    return spread
+
+
+def add_up_steps(sums: pl.DataFrame, products: list[str]) -> pl.DataFrame:
+    """The rows of `movement.parquet`: every step of each product that has policies, in the order given."""
+    totals = sums.group_by("product", "step").sum()
+    present = set(totals["product"])
+    rows = [(product, step) for product in products if product in present for step in STEPS]
+    grid = pl.DataFrame(rows, schema={"product": pl.String, "step": pl.String}, orient="row")
+    steps = grid.join(totals, on=["product", "step"], how="left", maintain_order="left").with_columns(
+        policies=from_fixed(pl.col("policies")).round(6).fill_null(0.0),
+        amount=rounded(from_fixed(pl.col("amount")) / 100).fill_null(0.0),
+    )
+    step, amount = pl.col("step"), cents(pl.col("amount"))
+    left = (amount.filter(step == "closing").sum() - amount.filter(step.is_in(_EXPLAINED)).sum()).over("product")
+    return steps.with_columns(amount=pl.when(step == "unexplained").then(from_cents(left)).otherwise("amount"))

@@ -1,0 +1,1 @@
+"""Tables of yearly rates, and the ways to make one from a law or from other tables."""

@@ -1,0 +1,1 @@
+"""Exact premiums and reserves: of each distinct contract once, and then of each policy."""

@@ -1,0 +1,57 @@
+"""Who calls the stages: this process with a few threads, or a Dask cluster. Prefect wraps either."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from contextvars import copy_context
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ...schemas.config.execution import Execution
+from ...schemas.policies import policy_schema
+from ..folder.draft import Job
+from ..folder.publishing import publish
+from . import stages
+from .cluster import cluster_for
+from .progress import current_progress
+
+Stage = TypeVar("Stage", bound=Callable[..., Any])
+
+
+class Runner:
+    """Runs the stages as they are."""
+
+    def wrap(self, stage: Stage) -> Stage:
+        return stage
+
+    def run(self, folder: Path, out: Path, overwrite: bool) -> None:
+        progress, execution = current_progress(), Job.load(folder).config.execution
+        progress.stage("Reading the policies")
+        with ThreadPoolExecutor(1) as meanwhile:
+            meanwhile.submit(policy_schema)  # imports pandera, on the core that reading leaves idle
+            chunks = self.wrap(stages.read_extracts)(folder)
+            self.wrap(stages.find_repeated_ids)(folder)
+        progress.stage("Valuing", chunks)
+        value_chunks = self.on_cluster if execution.runner == "dask" else self.on_threads
+        for _ in value_chunks(folder, chunks, execution):
+            progress.advance()
+        progress.stage("Writing the reports")
+        self.wrap(stages.write_reports)(folder)
+        self.wrap(publish)(folder, out, overwrite)
+
+    def on_threads(self, folder: Path, chunks: int, execution: Execution) -> Iterator[None]:
+        value_chunk, pool = self.wrap(stages.value_chunk), ThreadPoolExecutor(execution.workers)
+        try:
+            # Each in a copy of this context, in which a Prefect task finds its flow run.
+            futures: list[Future[None]] = [
+                pool.submit(copy_context().run, value_chunk, folder, number) for number in range(chunks)
+            ]
+            yield from (future.result() for future in as_completed(futures))
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def on_cluster(self, folder: Path, chunks: int, execution: Execution) -> Iterator[None]:
+        from distributed import Client
+
+        with cluster_for(execution, folder) as address, Client(address, set_as_default=False) as client:
+            futures = [client.submit(stages.value_chunk, folder, number) for number in range(chunks)]
+            yield from (future.result() for future in futures)

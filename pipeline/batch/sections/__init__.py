@@ -1,0 +1,29 @@
+"""The sections of a run, in the order in which they conclude.
+
+Each is a module with `collect(chunk)`, which keeps parts for each chunk, and `conclude(draft)`, which turns them
+into reports and checks.
+"""
+
+from typing import Protocol
+
+from ...folder.draft import Chunk, Draft
+from . import administration, checks, groups, loadings, movement, presentation, recursion, reserves, sensitivities
+
+
+class Section(Protocol):
+    def collect(self, chunk: Chunk) -> None: ...
+
+    def conclude(self, draft: Draft) -> None: ...
+
+
+SECTIONS: tuple[Section, ...] = (
+    reserves,
+    groups,
+    loadings,
+    sensitivities,
+    recursion,
+    administration,
+    movement,
+    checks,
+    presentation,
+)

@@ -1,0 +1,71 @@
+"""The movement of the reserve since the run that `--previous` names."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import polars as pl
+
+from ....engine.contracts.assumptions import Assumptions
+from ....engine.movement.steps import Side, add_up_steps, step_sums, with_written
+from ....schemas.reports.movement import MOVEMENT
+from ....schemas.reports.reserves import RESERVES
+from ...folder.contents import count_rows, readable, valued_rows
+from ...folder.draft import Chunk, Draft
+from ...folder.manifest import MANIFEST, changed_files
+from ...folder.previous import open_previous
+from ...read.files.hashing import sha256
+
+PARTITION_ROWS = 250_000
+
+
+def collect(chunk: Chunk) -> None:
+    """Nothing: a policy's earlier row may be anywhere, so the runs are matched once both are written."""
+
+
+def conclude(draft: Draft) -> None:
+    job, previous = draft.job, draft.job.previous
+    if previous is None:
+        draft.write(MOVEMENT, MOVEMENT.empty())
+        return
+    earlier = open_previous(previous, job.config.valuation_date)
+    draft.manifest["previous"] = {
+        "valuation_date": earlier.config.valuation_date.isoformat(),
+        "manifest_sha256": sha256(previous / MANIFEST),
+    }
+    # A note filed beside the earlier run's reports has no bearing on its figures.
+    changed = [name for name, how in changed_files(previous).items() if how != "added"]
+    detail = "files of the earlier run that have changed since" + (f": {', '.join(changed)}" if changed else "")
+    draft.check("previous_run_unchanged", 0, len(changed), 0, detail)
+
+    partitions = max(count_rows(folder, RESERVES) for folder in (previous, job.folder)) // PARTITION_ROWS + 1
+    with readable(previous):
+        old = _partition(previous, earlier, partitions, job.work / "opening")
+    new = _partition(job.folder, job.assumptions, partitions, job.work / "closing")
+    sums, astray, examples = [], 0, []
+    for sides in zip(old, new, strict=True):
+        of_partition, ids = step_sums(*sides)
+        sums.append(of_partition)
+        astray += len(ids)
+        examples += ids.sort().head(1).to_list()
+    products = list(dict.fromkeys([*job.config.products, *earlier.config.products]))
+    draft.write(MOVEMENT, add_up_steps(pl.concat(sums), products))
+
+    detail = "rows whose steps miss their closing reserve by more than rounding"
+    draft.check("movement_unexplained", 0, astray, 0, detail + (f", such as policy {min(examples)}" if astray else ""))
+
+
+def _partition(run: Path, assumptions: Assumptions, partitions: int, work: Path) -> Iterator[Side]:
+    """Spread a run's rows over files by the hash of their id, so that one partition at a time is in memory."""
+    work.mkdir(exist_ok=True)
+    files: list[list[Path]] = [[] for _ in range(partitions)]
+    for number, (policies, reserves) in enumerate(valued_rows(run)):
+        rows = with_written(policies, reserves, assumptions)
+        empty = rows.clear()
+        spread = rows.with_columns(partition=pl.col("policy_id").hash() % partitions)
+        for (partition,), part in spread.partition_by("partition", as_dict=True, include_key=False).items():
+            files[partition].append(work / f"{partition}-{number}.arrow")
+            part.write_ipc(files[partition][-1], compression="lz4")
+    return (
+        Side(pl.concat([empty, *(pl.read_ipc(path.read_bytes()) for path in paths)], rechunk=True), assumptions)
+        for paths in files
+    )

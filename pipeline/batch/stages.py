@@ -1,0 +1,80 @@
+"""The stages of a run, as plain functions. They pass paths to each other, never frames."""
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from ...engine.contracts.duplicates import duplicate_problems, repeated_ids
+from ...engine.valuation.screening import screen
+from ...schemas.errors import InputError
+from ..folder.draft import Chunk, Draft, Job
+from ..folder.manifest import start_manifest, write_manifest
+from ..read.assumptions import save_assumptions
+from ..read.extracts.omissions import warn_of_unlike_files
+from ..read.extracts.reading import ingest, read_ids, read_piece
+from ..read.files.faults import io_errors_as_such
+from ..read.sources.copies import Source
+from ..read.sources.paths import policy_files
+from .sections import SECTIONS
+
+_REPEATED_IDS = "repeated_ids.arrow"
+
+
+@io_errors_as_such()
+def read_extracts(folder: Path) -> int:
+    """Cut the policy files into pieces, and return their number."""
+    job = replace(Job.load(folder), pieces=[], inputs=[], sources=[])
+    for number, (file, path) in enumerate(policy_files(job.config.policies, job.config).items()):
+        work = job.work / f"input-{number}"
+        copy = work / "source" / path.name
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        job.sources.append(Source.of(path))
+        fingerprint = job.sources[-1].copy(copy)
+        extract = ingest(copy, file, job.config, work)
+        if all(piece.path != copy for piece in extract.pieces):
+            copy.unlink()
+        job.pieces.extend(extract.pieces)
+        rows = sum(piece.rows for piece in extract.pieces)
+        job.inputs.append({"file": file, "sha256": fingerprint, "rows": rows, "detected": extract.detected})
+    if not job.pieces:
+        raise InputError(f"There are no policies in {', '.join(entry['file'] for entry in job.inputs)}.")
+    warn_of_unlike_files(job.inputs, job.config)
+    job.save()
+    return len(job.pieces)
+
+
+@io_errors_as_such()
+def find_repeated_ids(folder: Path) -> None:
+    """Look across all pieces for ids that occur twice, holding 8 bytes for each policy."""
+    job = Job.load(folder)
+    rows = sum(piece.rows for piece in job.pieces)
+    ids = repeated_ids(lambda: (read_ids(piece, job.config) for piece in job.pieces), rows)
+    ids.to_frame().write_ipc(job.work / _REPEATED_IDS)
+
+
+@io_errors_as_such()
+def value_chunk(folder: Path, number: int) -> None:
+    """Read, validate and value one piece, and let each section keep its parts."""
+    job = Job.load(folder)
+    parsed = read_piece(job.pieces[number], job.config)
+    repeated = pl.read_ipc((job.work / _REPEATED_IDS).read_bytes()).to_series()
+    problems = pl.concat([parsed.problems, duplicate_problems(parsed.policies["policy_id"], repeated)])
+    chunk = Chunk(job, number, parsed, screen(parsed.policies, job.assumptions, problems))
+    for section in SECTIONS:
+        section.collect(chunk)
+
+
+@io_errors_as_such()
+def write_reports(folder: Path) -> None:
+    """Value the groups, reconcile, check, and complete the folder."""
+    job = Job.load(folder)
+    manifest = start_manifest() | {"valuation_date": job.config.valuation_date.isoformat(), "inputs": job.inputs}
+    draft = Draft(job, manifest | save_assumptions(job.assumptions, folder))
+    for section in SECTIONS:
+        section.conclude(draft)
+    write_manifest(draft.manifest, folder)
+    for source in job.sources:
+        source.require_unchanged()
+    shutil.rmtree(job.work)

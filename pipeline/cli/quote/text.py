@@ -1,0 +1,116 @@
+"""A quote as tables for the console. It shows what the JSON holds, and works nothing out but totals and errors."""
+
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
+
+from ...report.console import aligned
+
+_QUANTITIES = {
+    "covered_extra_mortality": "Extra mortality that the lien covers",
+    "extra_premium": "Extra net premium",
+    "equivalent_lien": "Lien in place of the extra",
+    "equivalent_extra_mortality": "Constant extra mortality of the same price",
+}
+_COLUMNS = {
+    "year": "Year",
+    "withheld": "Withheld",
+    "sum_payable": "Paid on death",
+    "varying_extra": "Extra premium",
+    "varying_extra_jecklin45": "by Jecklin",
+    "varying_extra_short": "short form",
+    "sum_payable_jecklin45": "by Jecklin",
+    "sum_payable_koeppler": "by Koeppler",
+}
+
+
+def as_text(quote: dict[str, Any]) -> str:
+    parts = [_heading(quote["policy"]), _premiums(quote), *_figures(quote["figures"]), _notes(quote)]
+    if quote["lien_schedule"]:
+        title = "The lien" if quote["policy"].get("lien") else "The lien offered instead, at the standard premium"
+        parts.append(_schedule(title, quote["lien_schedule"]))
+    if quote["yearly_schedule"]:
+        title = "Or each year pays for itself, by an extra premium or by a smaller death benefit"
+        parts.append(_schedule(title, quote["yearly_schedule"]))
+    parts += [f"Warning: {warning}" for warning in quote["warnings"]]
+    return "\n\n".join(part for part in parts if part)
+
+
+def _years(years: int | None) -> str:
+    return {None: "life", 1: "1 year"}.get(years, f"{years} years")
+
+
+def _heading(policy: dict[str, Any]) -> str:
+    term = f"for {_years(policy.get('term'))}"
+    deferral = f", deferred {_years(policy['deferral'])}" if policy.get("deferral") else ""
+    life = " ".join(filter(None, [f"age {policy['entry_age']}", policy.get("sex")]))
+    contract = f"{policy['kind'].replace('_', ' ').capitalize()} of {policy['sum_insured']:,.2f} {term}{deferral}"
+    return f"{contract}, {life}, on {policy['table']} at {policy['interest'] * 100:g}%\nRating: {_rating(policy)}"
+
+
+def _rating(policy: dict[str, Any]) -> str:
+    extras = []
+    if policy.get("extra_mortality") or "extra_mortality_final" in policy:
+        final = f" to {policy['extra_mortality_final'] * 100:+g}%" if "extra_mortality_final" in policy else ""
+        extras.append(f"mortality {policy.get('extra_mortality', 0) * 100:+g}%{final}")
+    if policy.get("flat_extra"):
+        extras.append(f"{policy['flat_extra'] * 1000:+g} per mille")
+    if not extras and policy.get("lien") and not policy.get("age_rating"):
+        extras.append("the extra mortality found below")
+    span = _years(policy["rating_years"]) if "rating_years" in policy else "the term"
+    shape = f"falling to 0 over {span}" if policy.get("rating_shape") == "linear" else f"for {span}"
+    parts = [
+        f"{' and '.join(extras)}, {shape}" if extras else None,
+        policy.get("age_rating") and f"age {policy['age_rating']:+}",
+        policy.get("lien") and f"a lien of {policy['lien'] * 100:g}%",
+    ]
+    named = f" (class {policy['rating_class']})" if "rating_class" in policy else ""
+    return ("; ".join(filter(None, parts)) or "none") + named
+
+
+def _premiums(quote: dict[str, Any]) -> str:
+    policy = quote["policy"]
+    columns = {"Net": (quote["standard_premium"], quote["extra_premium"])}
+    if (gross := (quote["standard_gross_premium"], quote["extra_gross_premium"])) != columns["Net"]:
+        columns["Gross"] = gross
+    years, extra_years = policy["premium_term"], policy.get("extra_premium_years", policy["premium_term"])
+    single = years == 1 and policy.get("premium_frequency", 1) == 1
+    labels = ("Standard", "Extra" if extra_years == years else f"Extra, for {_years(extra_years)}", "Total")
+    amounts = zip(*((standard, extra, standard + extra) for standard, extra in columns.values()), strict=True)
+    rows = [[label, *(f"{amount:,.2f}" for amount in row)] for label, row in zip(labels, amounts, strict=True)]
+    return aligned([["Single premium" if single else f"Yearly premium, for {_years(years)}", *columns], *rows])
+
+
+def _figures(figures: list[dict[str, Any]]) -> list[str]:
+    """One table for each quantity, all with the same widths."""
+    rows = []
+    for quantity, of_quantity in groupby(figures, itemgetter("quantity")):
+        style = ",.2f" if quantity == "extra_premium" else ".2%"
+        exact, *others = of_quantity
+        rows += [
+            [""] * 4,
+            [_QUANTITIES[quantity], f"{exact['value']:{style}}", *(("Difference", "Error") if others else ("", ""))],
+        ]
+        for figure in others:
+            error = f"{figure['difference'] / abs(figure['exact']):+z.1%}" if figure["exact"] else ""
+            rows.append(
+                [f"  {figure['method']}", f"{figure['value']:{style}}", f"{figure['difference']:+z{style}}", error]
+            )
+    return aligned(rows).strip("\n").split("\n\n") if rows else []
+
+
+def _notes(quote: dict[str, Any]) -> str:
+    notes = []
+    if recast := quote["recast"]:
+        shift, constant = recast["age_rating"], recast["flat_extra"] * 1000
+        notes.append(f"jecklin53_xx recasts the rating as age {shift:+} and {constant:+z.2f} per mille.")
+    if any(figure["method"] == "jecklin45_simple" and figure["difference"] < 0 for figure in quote["figures"]):
+        notes.append("The simple lien withholds too little.")
+    if years := quote["simple_lien_years"]:
+        notes.append(f"By Jecklin's equation, the simple lien would have to run off over {years:.1f} years.")
+    return "\n".join(notes)
+
+
+def _schedule(title: str, years: list[dict[str, Any]]) -> str:
+    rows = [[str(row) if name == "year" else f"{row:,.2f}" for name, row in year.items()] for year in years]
+    return f"{title}\n{aligned([[_COLUMNS[name] for name in years[0]], *rows], left=0)}"

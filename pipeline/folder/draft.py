@@ -1,0 +1,133 @@
+"""What the stages of a run hand to each other, and to the sections that make the reports."""
+
+import pickle
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from itertools import count, takewhile
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import polars as pl
+
+from ...engine.contracts.assumptions import Assumptions
+from ...engine.numerics.money import rounded
+from ...engine.valuation.portfolio import Valuation
+from ...engine.valuation.screening import Screened
+from ...schemas.config import Config
+from ...schemas.reports.report import Report
+from ...schemas.reports.reserves import AMOUNTS, RESERVES
+from ..read.extracts.reading import Parsed, Piece
+from ..read.sources.copies import Source
+from .joining import join_parts, write_part
+
+WORK = ".work"
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """All that a worker needs. It lies in the run's work folder, so that tasks pass nothing but that path."""
+
+    folder: Path  # the run, not yet published
+    assumptions: Assumptions
+    pieces: list[Piece] = field(default_factory=list)
+    inputs: list[dict[str, Any]] = field(default_factory=list)  # the manifest's entries
+    sources: list[Source] = field(default_factory=list)
+    previous: Path | None = None
+
+    @property
+    def config(self) -> Config:
+        return self.assumptions.config
+
+    @property
+    def work(self) -> Path:
+        """For files that are not published."""
+        return self.folder / WORK
+
+    def part(self, name: str, number: int) -> Path:
+        return self.work / f"{name}-{number}.arrow"
+
+    def rows(self, report: Report, number: int, batch: int) -> Path:
+        return self.work / f"{report.name}-{number}-{batch}.parquet"
+
+    def save(self) -> None:
+        _write_whole(self.work / "job.pickle", lambda path: path.write_bytes(pickle.dumps(self)))
+
+    @staticmethod
+    def load(folder: Path) -> "Job":
+        return pickle.loads((folder / WORK / "job.pickle").read_bytes())
+
+
+@dataclass(frozen=True, eq=False)
+class Chunk:
+    """One piece, read, screened and valued."""
+
+    job: Job
+    number: int
+    parsed: Parsed
+    screened: Screened
+
+    @property
+    def piece(self) -> Piece:
+        return self.job.pieces[self.number]
+
+    @property
+    def valuation(self) -> Valuation:
+        return self.screened.valuation
+
+    @cached_property
+    def reserves(self) -> pl.DataFrame:
+        """This chunk's rows of `reserves.parquet`."""
+        return RESERVES.conform(self.valuation.reserves.with_columns(rounded(pl.col(AMOUNTS))))
+
+    def keep(self, name: str, part: pl.DataFrame) -> None:
+        """Leave a frame for `Draft.parts`."""
+        _write_whole(self.job.part(name, self.number), part.write_ipc)
+
+    def keep_rows(self, report: Report, rows: pl.DataFrame, batch: int = 0) -> None:
+        """Leave validated rows of a per-policy report for `Draft.write_parts`; in several batches if they are many."""
+        _write_whole(self.job.rows(report, self.number, batch), partial(write_part, rows))
+
+
+def _write_whole(path: Path, write: Callable[[Path], object]) -> None:
+    """A task that is killed leaves no half file, and one that is repeated leaves the same again."""
+    unfinished = path.with_suffix(f".{uuid4().hex}")
+    write(unfinished)
+    unfinished.replace(path)
+
+
+@dataclass(eq=False)
+class Draft:
+    """A run whose chunks are all valued. Each section in turn adds its reports, checks and manifest entries."""
+
+    job: Job
+    manifest: dict[str, Any]
+    checks: list[dict[str, Any]] = field(default_factory=list)
+
+    def parts(self, name: str) -> pl.LazyFrame:
+        """What the chunks kept under a name, in the order of the input."""
+        paths = [self.job.part(name, number) for number in range(len(self.job.pieces))]
+        return pl.concat([pl.scan_ipc(path, glob=False) for path in paths], how="diagonal_relaxed", parallel=False)
+
+    def write(self, report: Report, frame: pl.DataFrame) -> None:
+        report.conform(frame).write_parquet(self.job.folder / report.file)
+
+    def write_parts(self, report: Report) -> None:
+        """Join the rows that the chunks kept, in the order of the input."""
+        job, parts = self.job, list[Path]()
+        for number in range(len(job.pieces)):
+            parts += takewhile(Path.exists, (job.rows(report, number, batch) for batch in count()))
+        if parts:
+            join_parts(parts, job.folder / report.file)
+        else:
+            self.write(report, report.empty())
+
+    def scan(self, report: Report) -> pl.LazyFrame:
+        """A report that an earlier section wrote."""
+        return pl.scan_parquet(self.job.folder / report.file, glob=False)
+
+    def check(self, name: str, expected: float, actual: float, tolerance: float, detail: str) -> None:
+        """Register a check, which passes if actual is within the tolerance of expected."""
+        figures = {"expected": float(expected), "actual": float(actual), "tolerance": float(tolerance)}
+        self.checks.append({"check": name, "passed": abs(actual - expected) <= tolerance, **figures, "detail": detail})

@@ -1,0 +1,76 @@
+"""Codes in any case and spacing, and the words that systems use for ours."""
+
+from collections.abc import Mapping, Sequence
+
+import polars as pl
+
+from .names import UMLAUTS
+
+PADDING = " \t\n\r\u00a0\u202f\u2007\u2009\u200b\ufeff"
+# A number cell of a workbook stands behind this sign, since its point is decimal whatever the text cells use.
+EXACT = "\ue000"
+# How databases and R write a blank.
+BLANKS = ("", "NULL", "NA", "\\N")
+
+_FREQUENCIES = {
+    "1": "annual annually yearly jaehrlich jahrlich",
+    "2": "halfyearly semiannual semiannually halbjaehrlich halbjahrlich",
+    "4": "quarterly vierteljaehrlich vierteljahrlich quartalsweise",
+    "12": "monthly monatlich",
+}
+_WORDS = {
+    "sex": {"M": "male man maennlich mannlich mann", "F": "w female woman weiblich frau"},
+    "status": {
+        "active": "inforce premiumpaying aktiv akt beitragspflichtig praemienpflichtig",
+        "paid_up": "beitragsfrei bfr praemienfrei",
+        "disabled": "berufsunfaehig",
+        # None for terminated: to leave a policy out is the user's decision.
+    },
+    "premium_frequency": _FREQUENCIES,
+    "payment_frequency": _FREQUENCIES,
+}
+
+
+def words_for(column: str) -> dict[str, str]:
+    return {word: ours for ours, words in _WORDS.get(column, {}).items() for word in words.split()}
+
+
+def trimmed(text: pl.Expr) -> pl.Expr:
+    """Text without padding, and blank where nothing else is left."""
+    stripped = text.str.strip_chars(PADDING)
+    return pl.when(stripped != "").then(stripped)
+
+
+def as_text(values: pl.Series) -> pl.Series:
+    """Any column as text, with 12.0 as "12"."""
+    text = values.cast(pl.String)
+    return text.str.replace(r"\.0+$", "") if values.dtype.is_float() or values.dtype.is_decimal() else text
+
+
+def all_among(text: pl.Series, codes: Sequence[str]) -> bool:
+    """Whether every value is one of the codes or blank. For a few codes, comparing is quicker than hashing."""
+    if len(codes) > 8:
+        return bool(text.is_in(list(codes)).all())
+    left = len(text) - text.null_count()
+    return not left or any(not (left := left - int((text == code).sum())) for code in codes)
+
+
+def look_up(text: pl.Series, table: Mapping[str, str]) -> pl.Series:
+    """Each text's entry, or null: by the exact key, or else by the one key that differs only in case and spacing."""
+    entries = pl.DataFrame({"key": list(table), "entry": list(table.values())}, {"key": pl.String, "entry": pl.String})
+    loose = entries.with_columns(key=_spelling(entries["key"])).unique().unique("key", keep="none")
+    text = text.fill_null("") if "" in table else text
+    distinct = text.unique().drop_nulls()
+    found = _entries(distinct, entries["key"], entries["entry"])
+    found = found.fill_null(_entries(_spelling(distinct), loose["key"], loose["entry"]))
+    return _entries(text, distinct, found)
+
+
+def _entries(text: pl.Series, keys: pl.Series, entries: pl.Series) -> pl.Series:
+    return text.replace_strict(keys, entries, default=None, return_dtype=pl.String)
+
+
+def _spelling(text: pl.Series) -> pl.Series:
+    plain = text.str.normalize("NFKC").str.to_lowercase().str.replace_many(UMLAUTS).str.strip_chars(PADDING + EXACT)
+    plain = plain.str.replace_all(r"(\pL)[\s_-]+", "$1").str.replace_all(r"[\s_]+(\pL)", "$1")
+    return plain.str.replace(r"^(-?\d+)[.,]00?$", "$1")

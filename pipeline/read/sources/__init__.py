@@ -1,0 +1,1 @@
+"""Where the extracts are, and the private copies that a run reads."""

@@ -1,0 +1,74 @@
+"""The few tables that sum up a run, for the console and for Prefect's artifact."""
+
+import re
+from typing import NamedTuple
+
+import polars as pl
+
+from ..folder.result import RunResult
+from .console import aligned
+
+NOTHING_VALUED = "No row was valued. Are the balance date and the dates in the extract right?"
+_REASONS_SHOWN = 5
+
+
+class Summary(NamedTuple):
+    opening: list[str]
+    tables: list[list[list[str]]]  # each a header and rows
+    closing: list[str]
+
+
+def summarise(result: RunResult) -> Summary:
+    manifest, checks = result.manifest, result.report("checks")
+    rows = ", ".join(f"{count:,} {outcome.replace('_', ' ')}" for outcome, count in manifest["rows"].items())
+    opening = [f"Valuation at {manifest['valuation_date']}", f"Rows: {rows}"]
+    warnings = [] if manifest["rows"]["valued"] else [NOTHING_VALUED]
+    warnings += [warning for entry in manifest["inputs"] for warning in entry["detected"].get("warnings", [])]
+    opening += [f"Warning: {warning}" for warning in warnings[:_REASONS_SHOWN]]
+
+    products = [["Product", "Policies", "Sum insured", "Reserve"]]
+    for row in [*manifest["products"], {"product": "Total", **manifest["totals"]}]:
+        products.append(
+            [row["product"], f"{row['policies']:,.0f}", f"{row['sum_insured']:,.0f}", f"{row['reserve']:,.2f}"]
+        )
+    methods = [["Net reserve by", "Groups", "Grouped", "Exact", "Difference"]]
+    net = result.report("reconciliation").filter(measure="net_reserve").group_by("method", maintain_order=True)
+    for method, groups, grouped, exact in net.agg(pl.col("groups", "grouped", "exact").sum()).rows():
+        difference = f"{(grouped - exact) / abs(exact):+.4%}" if exact else ""
+        methods.append([method, f"{groups:,}", f"{grouped:,.2f}", f"{exact:,.2f}", difference])
+
+    failed = checks.filter(~pl.col("passed"))
+    closing = [f"Checks: {len(failed)} of {len(checks)} FAILED" if len(failed) else f"Checks: all {len(checks)} passed"]
+    for check in failed.iter_rows(named=True):
+        figures = f"expected {check['expected']:,.2f}, got {check['actual']:,.2f}"
+        closing.append(f"  {check['check']}: {figures}; {check['detail']}")
+    return Summary(opening, [table for table in (products, methods) if len(table) > 1], closing + _rejects(result))
+
+
+def _rejects(result: RunResult) -> list[str]:
+    rejected = pl.scan_parquet(result.out / "rejects.parquet", glob=False).filter(outcome="rejected")
+    reasons = rejected.group_by("reason", maintain_order=True).agg(pl.all().first(), pl.len())
+    lines = []
+    for row in reasons.sort("len", descending=True, maintain_order=True).head(_REASONS_SHOWN).collect().to_dicts():
+        more = f" (and {row['len'] - 1:,} more)" if row["len"] > 1 else ""
+        place = f"{row['file']}, row {row['row']} (policy {row['policy_id']})"
+        lines.append(f"  {place}, {row['column']} = {row['value'] or 'blank'}: {row['reason']}{more}")
+    return ["Rejected:", *lines] if lines else []
+
+
+def as_text(summary: Summary) -> str:
+    blocks = ["\n".join(summary.opening)]
+    for table in summary.tables:
+        blocks.append(aligned(table))
+    return "\n\n".join([*blocks, "\n".join(summary.closing)])
+
+
+def as_markdown(summary: Summary) -> str:
+    def plain(text: str) -> str:
+        return re.sub(r"([\\`*_\[\]<>|#!&])", r"\\\1", text.strip())
+
+    blocks = [plain(line) for line in summary.opening]
+    for header, *rows in summary.tables:
+        rule = [":--", *["--:"] * (len(header) - 1)]
+        blocks.append("\n".join(f"| {' | '.join(map(plain, row))} |" for row in [header, rule, *rows]))
+    return "\n\n".join([*blocks, *map(plain, summary.closing)])

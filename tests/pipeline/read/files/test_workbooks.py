@@ -1,0 +1,59 @@
+"""Workbooks give every digit, and are refused past the limits."""
+
+import zipfile
+
+import openpyxl
+import pytest
+
+from deckung.pipeline.read.files import packages
+from deckung.pipeline.read.files.workbooks import Workbook
+from deckung.schemas.errors import InputError
+from support.builders import SAMPLES
+
+SHEET = "xl/worksheets/sheet1.xml"
+
+
+def saved(path, edit=lambda xml: xml, **cells):
+    book = openpyxl.Workbook()
+    for name, cell in cells.items():
+        book.active[name] = cell
+    book.save(path.with_suffix(".plain"))
+    with zipfile.ZipFile(path.with_suffix(".plain")) as old, zipfile.ZipFile(path, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, edit(old.read(name)) if name == SHEET else old.read(name))
+    return path
+
+
+def test_a_grid_starts_at_a1_and_hides_nothing(tmp_path):
+    path = saved(tmp_path / "w.xlsx", B2=0.000123456789012, C2="1.234", B3="=1+1", C3="#DIV/0!", B4=7)
+    grid = Workbook(path, "w").grid("Sheet")
+    assert grid.cells["B"].to_list() == [None, "0.000123456789012", "#UNCALCULATED", "7"]
+    assert grid.cells["C"].to_list() == [None, "1.234", "#ERROR", None]
+    assert grid.is_number.row(1) == (False, True, False)
+
+
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        (lambda xml: b'<!DOCTYPE worksheet [<!ENTITY a "b">]>' + xml, "entities"),
+        (lambda xml: xml.replace(b"<sheetData>", b"<a>" * 101 + b"</a>" * 101 + b"<sheetData>"), "deeper"),
+        (lambda xml: xml.replace(b'r="B2"', b'r="XFD1048576"'), "reaches XFD1048576"),
+        (lambda xml: xml.replace(b'<row r="2">', b'<row r="2">' + b"<c><v>1</v></c>" * 2001), "2,000 columns"),
+        (lambda xml: xml[: xml.index(b"</row>")] + b"<", "cannot read the workbook"),
+    ],
+)
+def test_a_workbook_past_a_limit_or_damaged_is_refused(tmp_path, edit, cause):
+    with pytest.raises(InputError, match=cause):
+        Workbook(saved(tmp_path / "w.xlsx", edit, A1=1, B2=2), "w").grid("Sheet")
+
+
+def test_the_size_once_unpacked_is_limited(tmp_path, monkeypatch):
+    monkeypatch.setattr(packages, "WORKBOOK_BYTES", 1000)
+    with pytest.raises(InputError, match="unpacked"):
+        Workbook(saved(tmp_path / "w.xlsx", A1=1), "w")
+
+
+@pytest.mark.skipif(not SAMPLES.is_dir(), reason="needs the sample files")
+def test_the_old_format():
+    cells = Workbook(SAMPLES / "tables" / "cmi_92_series.xls", "w").grid("AM92").cells
+    assert cells.row(4) == ("17", "0.000427", "0.000552", "0.0006")
