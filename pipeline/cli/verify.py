@@ -19,10 +19,13 @@ def verify(run: Path, /) -> int:
     from ..read.files.hashing import sha256
 
     intact = True
-    for subject, faults in verification.verify(run):
+    for subject, faults, notes in verification.verify(run):
         intact &= not faults
         more = [f"and {len(faults) - _FAULTS_SHOWN:,} more"] * (len(faults) > _FAULTS_SHOWN)
-        print("\n  ".join([f"{subject}: {'FAILED' if faults else 'ok'}", *faults[:_FAULTS_SHOWN], *more]), flush=True)
+        print(
+            "\n  ".join([f"{subject}: {'FAILED' if faults else 'ok'}", *faults[:_FAULTS_SHOWN], *more, *notes]),
+            flush=True,
+        )
     if not intact:
         print(f"\n{run} does NOT verify.")
         return 1

@@ -1,0 +1,60 @@
+"""The groups against their sums, and the reconciliation against the groups."""
+
+import math
+from collections.abc import Iterator
+
+import polars as pl
+
+from ....engine.audit.comparison import HALF_CENT, rounding_tolerance
+from ....engine.groups.reconciliation import workings
+from ....engine.numerics.money import cents, from_cents
+from ....schemas.reports.groups import GROUPS, RECONCILIATION
+from ....schemas.reports.reserves import RESERVES
+from ...folder.contents import scan
+from .step import FinishedRun, Step
+
+
+def _groups(run: FinishedRun) -> Iterator[str]:
+    groups = scan(run.folder, GROUPS).collect()
+    again = workings(groups, run.assumptions)
+    own = groups.with_columns(own=again["grouped"])
+    grouped, exact = pl.col("grouped"), pl.col("exact")
+    # Both figures are rounded, and another processor may tip one over a half cent.
+    follows = (pl.col("own") - grouped).abs() <= 2 * rounding_tolerance(grouped)
+    follows &= cents(grouped) - cents(exact) == cents(pl.col("difference"))
+    for name in set(again.columns) & set(groups.columns) - {"grouped"}:
+        # A blank is a figure that the group has no use for.
+        near = pl.col(name).is_close(pl.lit(again[name]), rel_tol=1e-7, abs_tol=0.011 if name == "bound" else 1e-9)
+        follows &= pl.col(name).is_null() | near
+    if len(wrong := own.with_row_index(offset=1).filter(~follows.fill_null(False))):
+        first = "row {index} ({method}, {measure}, {product})".format(**wrong.row(0, named=True))
+        yield f"{GROUPS.file}: {len(wrong):,} of its rows do not follow from their sums, first {first}"
+
+
+def _reconciliation(run: FinishedRun) -> Iterator[str]:
+    key = ["method", "measure", "product"]
+    totals = from_cents(cents(pl.col("difference")).sum()), pl.len(), pl.col("policies").sum()
+    sums = scan(run.folder, GROUPS).group_by(key).agg(totals)
+    of_groups = {tuple(row[:3]): row[3:] for row in sums.collect().rows()}
+    for row in scan(run.folder, RECONCILIATION).collect().to_dicts():
+        place = tuple(row[name] for name in key)
+        (difference, groups, grouped_policies), product = (
+            of_groups.pop(place, (0.0, 0, 0)),
+            run.products[row["product"]],
+        )
+        exact, share = product[row["measure"]], row["relative_difference"] or 0.0
+        expected = {"groups": groups, "exact": exact, "grouped": exact + difference, "difference": difference}
+        expected |= {"policies": product["policies"], "ungrouped_policies": product["policies"] - grouped_policies}
+        share_follows = math.isclose(share, difference / abs(exact) if exact else 0.0, abs_tol=1e-12)
+        if not share_follows or not all(
+            abs(row[name] - figure) <= HALF_CENT + 1e-15 * abs(exact) for name, figure in expected.items()
+        ):
+            yield f"{RECONCILIATION.file}: {', '.join(place)} does not follow from {GROUPS.file} and {RESERVES.file}"
+    for place in of_groups:
+        yield f"{RECONCILIATION.file} lacks {', '.join(place)}, which {GROUPS.file} has"
+
+
+STEPS = (
+    Step("Groups, valued again from their sums", GROUPS.file, _groups),
+    Step("Reconciliation", RECONCILIATION.file, _reconciliation),
+)
