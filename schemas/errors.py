@@ -1,4 +1,4 @@
-"""The error that a user can mend."""
+"""The errors that a user can mend."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,14 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """A bad config, table or policy file. The message names the cause and what to do."""
+
+
+class TemporaryError(InputError):
+    """A refusal that may pass without anybody's help, such as that of a server that does not answer."""
+
+
+class LateExtractError(InputError):
+    """The policies are not there, or are still being written. A scheduled run may wait for them."""
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -3,15 +3,21 @@
 import errno
 import os
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import polars as pl
 
-from ....schemas.errors import InputError
+from ....schemas.errors import InputError, TemporaryError
 
 # Trying again cannot help with these.
-_LASTING = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EACCES, errno.ENOENT, errno.ENOTDIR}
+_LASTING = {
+    *(errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EACCES, errno.EPERM),
+    *(errno.ENOENT, errno.ENOTDIR, errno.EISDIR, errno.ENAMETOOLONG, errno.ELOOP),
+}
+# Another program, such as a virus scanner, has the file open or locked. Python files both under EACCES.
+_IN_USE_ON_WINDOWS = {32, 33}
 
 
 @contextmanager
@@ -20,12 +26,19 @@ def io_errors_as_such() -> Iterator[None]:
     try:
         yield
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, InputError, OSError) as error:
-        if number := re.search(r"\(os error (\d+)\)|Os \{ code: (\d+)", str(error)):
-            code = int(number[1] or number[2])
+        number = re.search(r"\(os error (\d+)\)|Os \{ code: (\d+)", str(error))
+        if number is None:
+            raise
+        code = int(number[1] or number[2])
+        if sys.platform == "win32":
+            # The number is Windows' own and no errno: 32 is a file in use, not a broken pipe.
+            raise OSError(errno.EIO, str(error).splitlines()[0], None, code) from error
+        else:
             raise OSError(code, os.strerror(code)) from error
-        raise
 
 
 def may_pass(error: object) -> bool:
-    """Whether a fault is one of I/O that may be gone in a moment, such as a network drive's."""
-    return isinstance(error, OSError) and error.errno not in _LASTING
+    """Whether a fault may be gone in a moment, such as a network drive's or a database server's."""
+    if isinstance(error, OSError):
+        return error.errno not in _LASTING or getattr(error, "winerror", None) in _IN_USE_ON_WINDOWS
+    return isinstance(error, TemporaryError)
