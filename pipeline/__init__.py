@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ..schemas.moved import keep_old_paths
+from .read.files.environment import environment_kept
 
 if TYPE_CHECKING:
     from ..schemas.errors import InputError
@@ -31,4 +32,5 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    with environment_kept():
+        return getattr(import_module(_HOMES[name]), name)
