@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from deckung.engine.groups.ledgers import LEVEL_KINDS
+from deckung.engine.groups.payments import LEVEL_KINDS
 from deckung.engine.groups.reconciliation import METHODS
 from deckung.pipeline import run
 from deckung.pipeline.read.config import parse_config

@@ -5,26 +5,28 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..numerics.arrays import Floats, Ints
-from .accounts import Account
 from .commutation import Commutation, Flow
-from .ledgers import LEGS, Amounts, Ledger
-from .method import Form, Sheet
+from .method import Form, Groups
+from .payments import PAYMENTS, Amounts, ReservePart
+from .statuses import LifeStatus
 
 # Terms that cancel to this share of their size are equal but for rounding, as a net premium and its benefits are.
 _CANCELLED = 1e-13
 
 
-def legs_of(account: Account) -> dict[str, tuple[Flow, int]]:
-    """The legs that an account may have."""
-    return {name: leg for name, leg in LEGS.items() if account.for_dividends or not name.startswith("dividend")}
+def payments_of(status: LifeStatus) -> dict[str, tuple[Flow, int]]:
+    """The payments that a status may have."""
+    return {
+        name: payment for name, payment in PAYMENTS.items() if status.for_dividends or not name.startswith("dividend")
+    }
 
 
-def retrospective_amounts(ledger: Ledger) -> Amounts:
-    """The legs that have run since issue, and `at_issue`: the value then of all that their factors do not cover."""
-    columns, time, amounts = ledger.columns, ledger.time, {}
-    terms = [ledger.maturity * columns.at(ledger.term)]
-    for name, (amount, start, end) in ledger.legs.items():
-        flow, sign = LEGS[name]
+def retrospective_amounts(part: ReservePart) -> Amounts:
+    """The payments that have run since issue, and `at_issue`: the value then of all that their factors do not cover."""
+    columns, time, amounts = part.columns, part.time, {}
+    terms = [part.maturity * columns.at(part.term)]
+    for name, (amount, start, end) in part.payments.items():
+        flow, sign = PAYMENTS[name]
         running = (start <= time) & (time <= end) & (start < end)
         amounts[name] = amount * running
         at_end = columns.before(flow, end)
@@ -33,32 +35,32 @@ def retrospective_amounts(ledger: Ledger) -> Amounts:
     return amounts | {"at_issue": _net(terms)}
 
 
-def accumulations(account: Account, columns: Commutation, time: Ints) -> Amounts:
+def accumulations(status: LifeStatus, columns: Commutation, time: Ints) -> Amounts:
     """u = (Nx - Nx+t) / Dx+t, -w = -(Mx - Mx+t) / Dx+t and their like, and 1 / tEx. Börlin (1939), eq. 16, 17, 48."""
-    sums = {name: -sign * columns.before(flow, time) for name, (flow, sign) in legs_of(account).items()}
+    sums = {name: -sign * columns.before(flow, time) for name, (flow, sign) in payments_of(status).items()}
     return {name: columns.per_survivor(of, time) for name, of in (sums | {"at_issue": columns.at(0)}).items()}
 
 
-def prospective_amounts(ledger: Ledger) -> Amounts:
-    """The legs that are running, as if for life, and `at_issue`: the value then of their starts and ends to come."""
-    columns, time, amounts = ledger.columns, ledger.time, {}
-    terms = [ledger.maturity * columns.at(ledger.term)]
-    for name, (amount, start, end) in ledger.legs.items():
-        flow, sign = LEGS[name]
+def prospective_amounts(part: ReservePart) -> Amounts:
+    """What is being paid, as if for life, and `at_issue`: the value then of the starts and ends to come."""
+    columns, time, amounts = part.columns, part.time, {}
+    terms = [part.maturity * columns.at(part.term)]
+    for name, (amount, start, end) in part.payments.items():
+        flow, sign = PAYMENTS[name]
         amounts[name] = amount * ((start <= time) & (time < end))
         to_start = columns.after(flow, start) * (time < start) if np.any(start) else 0.0
         terms.append(sign * amount * (to_start - columns.after(flow, end) * (time < end)))
     return amounts | {"at_issue": _net(terms)}
 
 
-def lifelong_values(account: Account, columns: Commutation, time: Ints) -> Amounts:
+def lifelong_values(status: LifeStatus, columns: Commutation, time: Ints) -> Amounts:
     """A, ä and their like to the end of the table, and 1 / tEx."""
-    sums = {name: sign * columns.after(flow, time) for name, (flow, sign) in legs_of(account).items()}
+    sums = {name: sign * columns.after(flow, time) for name, (flow, sign) in payments_of(status).items()}
     return {name: columns.per_survivor(of, time) for name, of in (sums | {"at_issue": columns.at(0)}).items()}
 
 
-def _retrospective_factors(sheet: Sheet, account: Account) -> Amounts:
-    return accumulations(account, sheet.columns(account), sheet.time)
+def _retrospective_factors(groups: Groups, status: LifeStatus) -> Amounts:
+    return accumulations(status, groups.columns(status), groups.time)
 
 
 def _net(terms: Iterable[Floats]) -> Floats:

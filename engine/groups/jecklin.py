@@ -3,13 +3,13 @@
 from . import central_age
 from .forms import RETROSPECTIVE
 from .keys import FEW_SURVIVORS, by_elapsed_time, claims, dying_out
-from .ledgers import SAVINGS_KINDS, Portion
 from .method import Method, Reasons
+from .payments import SAVINGS_KINDS, CellReserves
 
 
-def _leaves(portion: Portion) -> Reasons:
-    yield from claims(portion)
-    yield from dying_out(portion, FEW_SURVIVORS)
+def _leaves(reserves: CellReserves) -> Reasons:
+    yield from claims(reserves)
+    yield from dying_out(reserves, FEW_SURVIVORS)
 
 
 JECKLIN = Method(SAVINGS_KINDS, RETROSPECTIVE, by_elapsed_time, _leaves, central_age.summarise, central_age.evaluate)

@@ -8,24 +8,24 @@ from dataclasses import replace
 import numpy as np
 
 from ..numerics.arrays import Floats, ratio
-from .accounts import Account
 from .commutation import Commutation
 from .forms import lifelong_values, prospective_amounts
 from .keys import by_elapsed_time, by_select_duration, dying_out, tied_to_entry
-from .ledgers import LEVEL_KINDS, Amounts, Ledger, Portion
-from .method import Columns, Form, Method, Reasons, Sheet, multiply_out, plain_sums, summed_factors
+from .method import Columns, Form, Groups, Method, Reasons, multiply_out, plain_sums, summed_factors
+from .payments import LEVEL_KINDS, Amounts, CellReserves, ReservePart
+from .statuses import LifeStatus
 
 
-def _at_entry(account: Account, columns: Commutation) -> Floats:
+def _at_entry(status: LifeStatus, columns: Commutation) -> Floats:
     """D[x] for each row, such that D[x]+m is the ultimate table's Dx+m on a radix of 1 at age 0."""
-    lives, lapse = columns.lives, account.basis.lapse
-    if account.certain:
+    lives, lapse = columns.lives, status.basis.lapse
+    if status.certain:
         return (lives.discount**lives.entry_age)[columns.curve]
-    select_years = account.select_years[lives.sex_code]
+    select_years = status.select_years[lives.sex_code]
     age = lives.entry_age + select_years
     ultimate = np.ones(len(lives))
     for code in np.unique(lives.sex_code):
-        staying = 1 - account.basis.table(code).ultimate
+        staying = 1 - status.basis.table(code).ultimate
         if lapse and not (lapse.by_age or lapse.by_term):
             staying = staying * (1 - lapse.runs[None, None][-1])
         # No life in a group has met a rate that is missing or 1, so such an age may count as any other.
@@ -36,35 +36,35 @@ def _at_entry(account: Account, columns: Commutation) -> Floats:
     return np.where(selected > 0, at_entry, 1.0)[columns.curve]
 
 
-def _amounts(ledger: Ledger) -> Amounts:
-    amounts = prospective_amounts(ledger.by_age(0))
-    amounts["constant"] = amounts.pop("at_issue") * _at_entry(ledger.account, ledger.columns)
+def _amounts(part: ReservePart) -> Amounts:
+    amounts = prospective_amounts(part.by_age(0))
+    amounts["constant"] = amounts.pop("at_issue") * _at_entry(part.status, part.columns)
     return amounts
 
 
-def _factors(sheet: Sheet, account: Account) -> Amounts:
-    columns = sheet.columns(account)
-    factors = lifelong_values(account, columns, sheet.time)
-    factors["constant"] = factors.pop("at_issue") / _at_entry(account, columns)
+def _factors(groups: Groups, status: LifeStatus) -> Amounts:
+    columns = groups.columns(status)
+    factors = lifelong_values(status, columns, groups.time)
+    factors["constant"] = factors.pop("at_issue") / _at_entry(status, columns)
     return factors
 
 
-def _evaluate(sheet: Sheet, factors: Amounts) -> Columns:
+def _evaluate(groups: Groups, factors: Amounts) -> Columns:
     """All lives of a group have one age, so it has one row."""
-    return multiply_out(sheet, dict(summed_factors(sheet, factors)))
+    return multiply_out(groups, dict(summed_factors(groups, factors)))
 
 
-def _by_attained_age(portion: Portion) -> Columns:
-    return {"attained_age": portion.ledgers[0].entry_age + portion.cells.elapsed} | by_select_duration(portion)
+def _by_attained_age(reserves: CellReserves) -> Columns:
+    return {"attained_age": reserves.parts[0].entry_age + reserves.cells.elapsed} | by_select_duration(reserves)
 
 
-def _by_entry_age(portion: Portion) -> Columns:
-    return {"entry_age": portion.ledgers[0].entry_age} | by_elapsed_time(portion)
+def _by_entry_age(reserves: CellReserves) -> Columns:
+    return {"entry_age": reserves.parts[0].entry_age} | by_elapsed_time(reserves)
 
 
-def _leaves(portion: Portion) -> Reasons:
-    yield from tied_to_entry(portion)
-    yield from dying_out(portion)
+def _leaves(reserves: CellReserves) -> Reasons:
+    yield from tied_to_entry(reserves)
+    yield from dying_out(reserves)
 
 
 KARUP = Method(LEVEL_KINDS, Form(_amounts, _factors), _by_attained_age, _leaves, plain_sums, _evaluate)

@@ -3,17 +3,17 @@
 import numpy as np
 
 from ..contracts.contract import ALIVE
-from .ledgers import Portion
 from .method import Columns, Reasons
+from .payments import CellReserves
 
 # A fund shared among fewer survivors than this keeps too few digits.
 FEW_SURVIVORS = 1e-6
 
 
-def by_elapsed_time(portion: Portion) -> Columns:
+def by_elapsed_time(reserves: CellReserves) -> Columns:
     """t, and whatever else but the entry age the rates depend on. Börlin (1939), III §3."""
-    cells, keys = portion.cells, {}
-    bases = [ledger.account.basis for ledger in portion.ledgers]
+    cells, keys = reserves.cells, {}
+    bases = [part.status.basis for part in reserves.parts]
     if any(basis.lapse and basis.lapse.by_term for basis in bases):
         keys["term"] = cells.contracts.written_term[cells.contract]
     keys["elapsed_years"] = cells.elapsed
@@ -24,29 +24,29 @@ def by_elapsed_time(portion: Portion) -> Columns:
     return keys
 
 
-def by_select_duration(portion: Portion) -> Columns:
+def by_select_duration(reserves: CellReserves) -> Columns:
     """min(t, m): with it, the attained age fixes all rates to come."""
-    cells = portion.cells
-    select_years = np.max([ledger.account.select_years for ledger in portion.ledgers], axis=0)
+    cells = reserves.cells
+    select_years = np.max([part.status.select_years for part in reserves.parts], axis=0)
     return {"select_duration": np.minimum(cells.elapsed, select_years[cells.contracts.sex_code[cells.contract]])}
 
 
-def tied_to_entry(portion: Portion) -> Reasons:
+def tied_to_entry(reserves: CellReserves) -> Reasons:
     """Rates that never come to depend on the attained age alone."""
-    bases = [ledger.account.basis for ledger in portion.ledgers]
+    bases = [part.status.basis for part in reserves.parts]
     yield "generational table", any(basis.is_generational for basis in bases)
     yield "selection from the start of payment", any(basis.selects_at_payment for basis in bases)
     yield "lapses by age or term", any(basis.lapse and (basis.lapse.by_age or basis.lapse.by_term) for basis in bases)
 
 
-def claims(portion: Portion) -> Reasons:
-    yield "claim in payment", (portion.cells.contracts.state != ALIVE)[portion.cells.contract]
+def claims(reserves: CellReserves) -> Reasons:
+    yield "claim in payment", (reserves.cells.contracts.state != ALIVE)[reserves.cells.contract]
 
 
-def dying_out(portion: Portion, survivors: float = 0.0) -> Reasons:
+def dying_out(reserves: CellReserves, survivors: float = 0.0) -> Reasons:
     """Factors divide by the share of lives who reach the next anniversary, so it must exceed `survivors`."""
-    for ledger in portion.ledgers:
-        contracts, contract = ledger.cells.contracts, ledger.cells.contract
-        time = ledger.term if ledger.account.certain else np.minimum(ledger.cells.elapsed + 1, ledger.term)
-        few = ledger.columns.at(time) <= (survivors and survivors * contracts.discount[contract] ** time)
-        yield "at the end of the table", few & (ledger.account.certain | (contracts.state == ALIVE)[contract])
+    for part in reserves.parts:
+        contracts, contract = part.cells.contracts, part.cells.contract
+        time = part.term if part.status.certain else np.minimum(part.cells.elapsed + 1, part.term)
+        few = part.columns.at(time) <= (survivors and survivors * contracts.discount[contract] ** time)
+        yield "at the end of the table", few & (part.status.certain | (contracts.state == ALIVE)[contract])

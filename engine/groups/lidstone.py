@@ -3,47 +3,49 @@
 import numpy as np
 
 from . import central_age
-from .accounts import DIVIDEND_RESERVE, Account
-from .forms import legs_of
+from .forms import payments_of
 from .keys import by_select_duration, claims, dying_out, tied_to_entry
-from .ledgers import SAVINGS_KINDS, Amounts, Ledger, Portion
-from .method import Columns, Form, Method, Reasons, Sheet
+from .method import Columns, Form, Groups, Method, Reasons
+from .payments import SAVINGS_KINDS, Amounts, CellReserves, ReservePart
+from .statuses import DIVIDEND_RESERVE, LifeStatus
 
 
-def _keys(portion: Portion) -> Columns:
-    contracts, contract, elapsed = portion.cells.contracts, portion.cells.contract, portion.cells.elapsed
+def _keys(reserves: CellReserves) -> Columns:
+    contracts, contract, elapsed = reserves.cells.contracts, reserves.cells.contract, reserves.cells.elapsed
     return {
         "remaining_term": contracts.term[contract] - elapsed,
         "remaining_premium_term": np.maximum(contracts.premium_term[contract] - elapsed, 0),
-    } | by_select_duration(portion)
+    } | by_select_duration(reserves)
 
 
-def _leaves(portion: Portion) -> Reasons:
-    yield from tied_to_entry(portion)
-    yield from claims(portion)
-    yield from dying_out(portion)
-    if portion.measure == DIVIDEND_RESERVE and (plan := portion.product.config.dividend):
-        cells = portion.cells
+def _leaves(reserves: CellReserves) -> Reasons:
+    yield from tied_to_entry(reserves)
+    yield from claims(reserves)
+    yield from dying_out(reserves)
+    if reserves.measure == DIVIDEND_RESERVE and (plan := reserves.product.config.dividend):
+        cells = reserves.cells
         waiting = np.minimum(plan.waiting, cells.contracts.premium_term[cells.contract])
         yield "dividend in its waiting period", cells.elapsed < waiting
 
 
-def _amounts(ledger: Ledger) -> Amounts:
+def _amounts(part: ReservePart) -> Amounts:
     """The dividend counts back from where it would stand when the premiums end: the paper's ε_n."""
-    premium_term = ledger.cells.contracts.premium_term[ledger.cells.contract]
-    legs = ledger.by_age(ledger.entry_age + premium_term).legs
-    return {name: leg.amount * (ledger.time < leg.end) for name, leg in legs.items()} | {"maturity": ledger.maturity}
+    premium_term = part.cells.contracts.premium_term[part.cells.contract]
+    payments = part.by_age(part.entry_age + premium_term).payments
+    return {name: payment.amount * (part.time < payment.end) for name, payment in payments.items()} | {
+        "maturity": part.maturity
+    }
 
 
-def _factors(sheet: Sheet, account: Account) -> Amounts:
-    columns, time = sheet.columns(account), sheet.time
-    term, premium_term = (time[0] + sheet.key(name) for name in ("remaining_term", "remaining_premium_term"))
+def _factors(groups: Groups, status: LifeStatus) -> Amounts:
+    columns, time = groups.columns(status), groups.time
+    term, premium_term = (time[0] + groups.key(name) for name in ("remaining_term", "remaining_premium_term"))
     sums = {"maturity": columns.at(term)}
-    for name, (flow, sign) in legs_of(account).items():
+    for name, (flow, sign) in payments_of(status).items():
         end = premium_term if name.startswith(("premiums", "instalments", "dividend")) else term
         sums[name] = sign * (columns.before(flow, np.maximum(end, time)) - columns.before(flow, time))
-    if account.for_dividends:
-        sums["dividend_step"] -= (sheet.ages.age + sheet.key("remaining_premium_term")) * sums["dividend_level"]
+    if status.for_dividends:
+        sums["dividend_step"] -= (groups.ages.age + groups.key("remaining_premium_term")) * sums["dividend_level"]
     return {name: columns.per_survivor(of, time) for name, of in sums.items()}
 
 

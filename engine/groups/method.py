@@ -11,9 +11,9 @@ from ...schemas.config.grouping import Grouping
 from ..contracts.assumptions import Product
 from ..contracts.contract import THROUGHOUT, Contracts
 from ..numerics.arrays import Bools, Floats, Ints, distinct
-from .accounts import Account, accounts
 from .commutation import Commutation, commutation
-from .ledgers import STEP, Amounts, Ledger, Portion
+from .payments import STEP, Amounts, CellReserves, ReservePart
+from .statuses import LifeStatus, statuses
 
 # The names of the columns for t and for t + 1 end in these.
 SUFFIXES = ("", "_next")
@@ -34,38 +34,44 @@ class Ages:
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class Members:
     """The cells that a method takes, each with its group, its age and its amounts."""
 
-    portion: Portion
+    reserves: CellReserves
     options: Grouping
-    taken: Ints  # their places among the portion's cells
+    taken: Ints  # their places among all cells
     group: Ints
     first: Ints  # for each group, the place of one of its cells
     age: Ints
     ages: Ages
-    amounts: Amounts  # of all cells of the portion
+    amounts: Amounts  # of all cells, taken or not
 
     def total(self, of_taken: Floats | Ints) -> Floats:
         return np.bincount(self.group, of_taken, len(self.first)).astype(np.float64)
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class Groups:
     """Groups of one product and measure, known by their keys and sums alone. Factors are looked up in `ages`' rows."""
 
     product: Product
     measure: str
     options: Grouping
-    groups: Columns
+    figures: Columns
+
+    def __getitem__(self, name: str) -> Any:
+        return self.figures[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.figures
 
     @cached_property
     def ages(self) -> Ages:
-        return Ages(self.groups["youngest"], self.groups["oldest"])
+        return Ages(self["youngest"], self["oldest"])
 
     def key(self, name: str, absent: int = 0) -> Any:
         """A column, for each row."""
-        return self.groups[name][self.ages.group] if name in self.groups else np.full(len(self.ages.group), absent)
+        return self[name][self.ages.group] if name in self else np.full(len(self.ages.group), absent)
 
     @cached_property
     def time(self) -> Ints:
@@ -73,88 +79,90 @@ class Sheet:
         return self.key("select_duration") + self.key("elapsed_years") + STEP
 
     @cached_property
-    def accounts(self) -> list[Account]:
-        return accounts(self.product, self.measure)
+    def statuses(self) -> list[LifeStatus]:
+        return statuses(self.product, self.measure)
 
-    def lives(self, account: Account) -> Contracts:
+    def lives(self, status: LifeStatus) -> Contracts:
         keys = {name: self.key(name) for name in ("sex_code", "interest", "issue_year", "deferral")}
         keys |= {"entry_age": self.ages.age - self.key("select_duration"), "written_term": self.key("term", THROUGHOUT)}
-        return account.hold(Contracts.of(self.product, len(self.ages.age), **keys))
+        return status.hold(Contracts.of(self.product, len(self.ages.age), **keys))
 
-    def columns(self, account: Account) -> Commutation:
-        return commutation(self.lives(account), account.certain)
+    def columns(self, status: LifeStatus) -> Commutation:
+        return commutation(self.lives(status), status.certain)
 
 
 @dataclass(frozen=True)
 class Form:
     """One way to write a reserve as amounts of the policy times factors of its age and its group's key."""
 
-    amounts: Callable[[Ledger], Amounts]
-    factors: Callable[[Sheet, Account], Amounts]  # by the same names, `[step, row]`
+    amounts: Callable[[ReservePart], Amounts]
+    factors: Callable[[Groups, LifeStatus], Amounts]  # by the same names, `[step, row]`
 
 
 @dataclass(frozen=True)
 class Method:
     kinds: tuple[str, ...]
     form: Form
-    keys: Callable[[Portion], Columns]  # with `select_duration` among them, ages are attained ages
-    leaves: Callable[[Portion], Reasons]
-    summarise: Callable[[Tally], Columns]  # the sums that it keeps
-    evaluate: Callable[[Sheet, Amounts], Columns]  # from these and the factors: `grouped`, and its workings
+    keys: Callable[[CellReserves], Columns]  # with `select_duration` among them, ages are attained ages
+    leaves: Callable[[CellReserves], Reasons]
+    summarise: Callable[[Members], Columns]  # the sums that it keeps
+    evaluate: Callable[[Groups, Amounts], Columns]  # from these and the factors: `grouped`, and its workings
 
 
-def sum_groups(method: Method, portion: Portion, options: Grouping, taken: Ints) -> Columns:
+def sum_groups(method: Method, reserves: CellReserves, options: Grouping, taken: Ints) -> Columns:
     """For each group of the cells that are taken: its key, its sums, and its policies' exact reserve in cents."""
-    cells, summed = portion.cells, portion.summed
+    cells, summed = reserves.cells, reserves.summed
     keys = {name: getattr(cells.contracts, name)[cells.contract] for name in ("sex_code", "interest")}
-    keys |= method.keys(portion)
+    keys |= method.keys(reserves)
     group, first = distinct((key[taken] for key in keys.values()), len(taken))
     by_attained_age = "select_duration" in keys
     age = (cells.contracts.entry_age[cells.contract] + cells.elapsed * by_attained_age)[taken]
     youngest, oldest, exact = age[first], age[first], np.zeros(len(first), np.int64)
     np.minimum.at(youngest, group, age)
     np.maximum.at(oldest, group, age)
-    np.add.at(exact, group, summed.whole(portion.measure)[taken])
-    amounts = portion.amounts(method.form.amounts)
-    tally = Tally(portion, options, taken, group, taken[first], age, Ages(youngest, oldest), amounts)
+    np.add.at(exact, group, summed.whole(reserves.measure)[taken])
+    amounts = reserves.amounts(method.form.amounts)
+    members = Members(reserves, options, taken, group, taken[first], age, Ages(youngest, oldest), amounts)
 
-    groups = {name: key[tally.first] for name, key in keys.items()}
+    groups = {name: key[members.first] for name, key in keys.items()}
     groups |= {"youngest": youngest, "oldest": oldest, "exact": exact}
-    groups["policies"] = tally.total(summed.total("count")[taken])
-    groups["sum_insured"] = tally.total(summed.total("sum_insured")[taken])
-    if portion.accrued.any():
-        groups["sum_accrued"] = tally.total(portion.accrued[taken])
-    return groups | method.summarise(tally)
+    groups["policies"] = members.total(summed.total("count")[taken])
+    groups["sum_insured"] = members.total(summed.total("sum_insured")[taken])
+    if reserves.accrued.any():
+        groups["sum_accrued"] = members.total(reserves.accrued[taken])
+    return groups | method.summarise(members)
 
 
-def value_groups(method: Method, sheet: Sheet) -> Columns:
+def value_groups(method: Method, groups: Groups) -> Columns:
     """Each group's reserve, `grouped`, unrounded and with its workings."""
-    factors = {of.prefix + name: rows for of in sheet.accounts for name, rows in method.form.factors(sheet, of).items()}
-    valued = method.evaluate(sheet, factors)
-    if "sum_accrued" in sheet.groups:
-        valued["grouped"] = valued["grouped"] + sheet.groups["sum_accrued"]
+    factors = {
+        of.prefix + name: rows for of in groups.statuses for name, rows in method.form.factors(groups, of).items()
+    }
+    valued = method.evaluate(groups, factors)
+    if "sum_accrued" in groups:
+        valued["grouped"] = valued["grouped"] + groups["sum_accrued"]
     return valued
 
 
-def plain_sums(tally: Tally) -> Columns:
+def plain_sums(members: Members) -> Columns:
     return {
-        f"sum_{name}{suffix}": tally.total(amount[step].take(tally.taken))
-        for name, amount in tally.amounts.items()
+        f"sum_{name}{suffix}": members.total(amount[step].take(members.taken))
+        for name, amount in members.amounts.items()
         for step, suffix in enumerate(SUFFIXES)
     }
 
 
-def summed_factors(sheet: Sheet, factors: Amounts) -> Iterator[tuple[str, Floats]]:
+def summed_factors(groups: Groups, factors: Amounts) -> Iterator[tuple[str, Floats]]:
     """The name of each amount that the groups have a sum of, with its factor for each row."""
     for name, by_step in factors.items():
-        if f"sum_{name}" in sheet.groups:
+        if f"sum_{name}" in groups:
             yield from ((name + suffix, by_step[step]) for step, suffix in enumerate(SUFFIXES))
 
 
-def multiply_out(sheet: Sheet, factors: dict[str, Floats]) -> Columns:
+def multiply_out(groups: Groups, factors: dict[str, Floats]) -> Columns:
     """Σ sum × factor, from one factor for each group and amount."""
-    grouped = np.zeros(len(sheet.ages.starts))
+    grouped = np.zeros(len(groups.ages.starts))
     for name, factor in factors.items():
-        grouped += sheet.groups[f"sum_{name}"] * factor
-    at_face_value = {"factor_accrued": np.ones(len(grouped))} if "sum_accrued" in sheet.groups else {}
+        grouped += groups[f"sum_{name}"] * factor
+    at_face_value = {"factor_accrued": np.ones(len(grouped))} if "sum_accrued" in groups else {}
     return {f"factor_{name}": factor for name, factor in factors.items()} | at_face_value | {"grouped": grouped}

@@ -12,11 +12,11 @@ from numpy.polynomial.chebyshev import chebvander
 
 from ..contracts.assumptions import Product
 from ..numerics.arrays import Floats, Ints
-from .accounts import Account
 from .forms import accumulations, lifelong_values, prospective_amounts, retrospective_amounts
 from .keys import FEW_SURVIVORS, by_elapsed_time, dying_out
-from .ledgers import LEVEL_KINDS, Amounts, Ledger
-from .method import SUFFIXES, Ages, Columns, Form, Method, Sheet, Tally
+from .method import SUFFIXES, Ages, Columns, Form, Groups, Members, Method
+from .payments import LEVEL_KINDS, Amounts, ReservePart
+from .statuses import LifeStatus
 
 # Half a cent for rounding a row or a group, and as much again for the fixed point in which sizes are summed.
 _ROUNDING = 0.01
@@ -29,13 +29,13 @@ def _is_lifelong(product: Product) -> bool:
     return product.config.kind in ("whole_life", "annuity")
 
 
-def _amounts(ledger: Ledger) -> Amounts:
-    return (prospective_amounts if _is_lifelong(ledger.account.product) else retrospective_amounts)(ledger)
+def _amounts(part: ReservePart) -> Amounts:
+    return (prospective_amounts if _is_lifelong(part.status.product) else retrospective_amounts)(part)
 
 
-def _factors(sheet: Sheet, account: Account) -> Amounts:
-    factors = lifelong_values if _is_lifelong(sheet.product) else accumulations
-    return factors(account, sheet.columns(account), sheet.time)
+def _factors(groups: Groups, status: LifeStatus) -> Amounts:
+    factors = lifelong_values if _is_lifelong(groups.product) else accumulations
+    return factors(status, groups.columns(status), groups.time)
 
 
 @cache
@@ -68,18 +68,18 @@ class _Fit:
         return coefficients, (values - (self.polynomials * coefficients[self.group]).sum(axis=1)) * self.within
 
 
-def _summarise(tally: Tally) -> Columns:
+def _summarise(members: Members) -> Columns:
     """For each amount: the ages that have it, and over these Σ amount × T_j, Σ|amount| and √Σs²."""
-    ages, starts = tally.ages, tally.ages.starts
-    row = (starts - ages.youngest)[tally.group] + tally.age
-    sums: Columns = {"rows": tally.total(tally.portion.summed.whole("rows")[tally.taken]).astype(np.int64)}
-    for name, amount in tally.amounts.items():
-        by_age = np.array([np.bincount(row, of_step.take(tally.taken)) for of_step in amount])
+    ages, starts = members.ages, members.ages.starts
+    row = (starts - ages.youngest)[members.group] + members.age
+    sums: Columns = {"rows": members.total(members.reserves.summed.whole("rows")[members.taken]).astype(np.int64)}
+    for name, amount in members.amounts.items():
+        by_age = np.array([np.bincount(row, of_step.take(members.taken)) for of_step in amount])
         held = by_age.any(axis=0)
         oldest = np.maximum(np.maximum.reduceat(ages.age * held, starts), ages.youngest)
         youngest = np.minimum(np.minimum.reduceat(np.where(held, ages.age, ages.age.max()), starts), oldest)
         sums |= {f"youngest_{name}": youngest, f"oldest_{name}": oldest}
-        fit = _Fit(ages, youngest, oldest, tally.options.degree)
+        fit = _Fit(ages, youngest, oldest, members.options.degree)
         for suffix, of_step in zip(SUFFIXES, by_age, strict=True):
             moments = fit.total(of_step[:, None] * fit.polynomials)
             sums |= {f"moment{j}_{name}{suffix}": moment for j, moment in enumerate(moments.T)}
@@ -88,11 +88,10 @@ def _summarise(tally: Tally) -> Columns:
     return sums
 
 
-def _evaluate(sheet: Sheet, factors: Amounts) -> Columns:
-    groups = sheet.groups
+def _evaluate(groups: Groups, factors: Amounts) -> Columns:
     grouped, bound = np.zeros(len(groups["rows"])), _ROUNDING * (groups["rows"] + 1)
     for name in (name for name in factors if f"oldest_{name}" in groups):
-        fit = _Fit(sheet.ages, groups[f"youngest_{name}"], groups[f"oldest_{name}"], sheet.options.degree)
+        fit = _Fit(groups.ages, groups[f"youngest_{name}"], groups[f"oldest_{name}"], groups.options.degree)
         for suffix, factor in zip(SUFFIXES, factors[name] * fit.within, strict=True):
             coefficients, residual = fit(factor)
             for j, coefficient in enumerate(coefficients.T):
@@ -108,7 +107,7 @@ MOMENTS = Method(
     LEVEL_KINDS,
     Form(_amounts, _factors),
     by_elapsed_time,
-    lambda portion: dying_out(portion, FEW_SURVIVORS),
+    lambda reserves: dying_out(reserves, FEW_SURVIVORS),
     _summarise,
     _evaluate,
 )

@@ -13,15 +13,15 @@ from ...schemas.reports.groups import GROUPS, RECONCILIATION
 from ..contracts.assumptions import SEX_CODES, Assumptions, Product
 from ..numerics.arrays import Floats
 from ..numerics.money import cents, fixed, from_cents, from_fixed, rounded
-from .accounts import DIVIDEND_RESERVE
 from .commutation import Commutation
 from .jecklin import JECKLIN
 from .jecklin_borch import JECKLIN_BORCH
 from .karup import DICKMANN, KARUP
-from .ledgers import Portion
 from .lidstone import LIDSTONE
-from .method import Columns, Method, Sheet, sum_groups, value_groups
+from .method import Columns, Groups, Method, sum_groups, value_groups
 from .moments import MOMENTS
+from .payments import CellReserves
+from .statuses import DIVIDEND_RESERVE
 from .sums import measures, summed_books
 
 METHODS: dict[str, Method] = {
@@ -34,7 +34,7 @@ METHODS: dict[str, Method] = {
 }
 _LINE = ["method", "measure", "product"]
 # Groups whose factors are looked up at one time.
-_GROUPS_IN_SHEET = 4096
+_GROUPS_IN_BATCH = 4096
 _COUNT_DIGITS = 6
 
 
@@ -58,9 +58,9 @@ def group_valuation(sums: pl.DataFrame, assumptions: Assumptions) -> GroupValuat
         shared: dict[tuple[bool, bool], Commutation] = {}
         of_net: dict[str, tuple[Columns, dict[str, float]]] = {}
         for measure in measures(assumptions):
-            portion, is_net = Portion(summed, measure, shared), plans.get(measure) is plans["net_reserve"]
+            reserves, is_net = CellReserves(summed, measure, shared), plans.get(measure) is plans["net_reserve"]
             for name in (name for name in options.methods if not _refusal(name, measure, product)):
-                groups, reasons = (is_net and of_net.get(name)) or _apply(METHODS[name], portion, options)
+                groups, reasons = (is_net and of_net.get(name)) or _apply(METHODS[name], reserves, options)
                 of_net.setdefault(name, (groups, reasons))
                 for reason, policies in reasons.items():
                     carried[name, measure, product.name][reason] += policies
@@ -104,17 +104,17 @@ def _refusal(method: str, measure: str, product: Product) -> str | None:
     return None if product.config.kind in METHODS[method].kinds else f"the method does not take {product.config.kind}"
 
 
-def _apply(method: Method, portion: Portion, options: Grouping) -> tuple[Columns, dict[str, float]]:
+def _apply(method: Method, reserves: CellReserves, options: Grouping) -> tuple[Columns, dict[str, float]]:
     """The valued groups, and how many policies are left out for each reason; the first that applies counts."""
-    taken, reasons = np.ones(len(portion.cells), bool), defaultdict[str, float](float)
-    for reason, cells in method.leaves(portion):
+    taken, reasons = np.ones(len(reserves.cells), bool), defaultdict[str, float](float)
+    for reason, cells in method.leaves(reserves):
         if (left := taken & cells).any():
-            reasons[reason] += portion.summed.total("count")[left].sum()
+            reasons[reason] += reserves.summed.total("count")[left].sum()
             taken &= ~left
     if not taken.any():
         return {}, reasons
-    groups = sum_groups(method, portion, options, np.flatnonzero(taken))
-    return groups | value_groups(method, Sheet(portion.product, portion.measure, options, groups)), reasons
+    groups = sum_groups(method, reserves, options, np.flatnonzero(taken))
+    return groups | value_groups(method, Groups(reserves.product, reserves.measure, options, groups)), reasons
 
 
 def recompute(groups: pl.DataFrame, assumptions: Assumptions) -> pl.Series:
@@ -126,20 +126,20 @@ def workings(groups: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
     """Every column of the groups that follows from their keys and sums: central ages, factors and `grouped`."""
     products = {product.name: product for product in assumptions.products}
     found: dict[str, Floats] = defaultdict(lambda: np.full(len(groups), np.nan), grouped=np.empty(len(groups)))
-    for (method, measure, product), part in _sheets(groups.rechunk().with_row_index()):
+    for (method, measure, product), part in _batches(groups.rechunk().with_row_index()):
         # A sum that a group has no use for is blank.
         columns = {of.name: of.fill_null(0).to_numpy() for of in part if of.dtype.is_numeric() and of.count()}
         columns["sex_code"] = np.array([SEX_CODES.index(sex) for sex in part["sex"]])
-        sheet = Sheet(products[product], measure, assumptions.config.grouping, columns)
-        for name, values in value_groups(METHODS[method], sheet).items():
+        batch = Groups(products[product], measure, assumptions.config.grouping, columns)
+        for name, values in value_groups(METHODS[method], batch).items():
             found[name][columns["index"]] = values
     return pl.DataFrame(found)
 
 
-def _sheets(groups: pl.DataFrame) -> Iterator[tuple[tuple[str, ...], pl.DataFrame]]:
+def _batches(groups: pl.DataFrame) -> Iterator[tuple[tuple[str, ...], pl.DataFrame]]:
     for *line, rows in groups.group_by(_LINE).agg("index").rows():
-        for start in range(0, len(rows), _GROUPS_IN_SHEET):
-            yield tuple(line), groups[rows[start : start + _GROUPS_IN_SHEET]]
+        for start in range(0, len(rows), _GROUPS_IN_BATCH):
+            yield tuple(line), groups[rows[start : start + _GROUPS_IN_BATCH]]
 
 
 def reconcile(valued: GroupValuation, totals: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:

@@ -16,7 +16,7 @@ from ..numerics.money import fixed, from_fixed
 from ..valuation.dividends import DIVIDEND_SIZES
 from ..valuation.portfolio import Book, Valuation
 from ..valuation.premiums import SIZES, sizes_in_use
-from .accounts import DIVIDEND_RESERVE
+from .statuses import DIVIDEND_RESERVE
 
 _KEYS = [name for name in CELL_COLUMNS if name not in RATING_COLUMNS]
 _RUN = ("product_code", "sex_code", "interest")

@@ -1,4 +1,4 @@
-"""The accounts of a measure: one for each set of rates on which some of its payments are discounted."""
+"""The statuses on which the payments of a reserve depend: the life (x), or none where they are certain."""
 
 from dataclasses import dataclass, replace
 
@@ -15,7 +15,7 @@ _PAY_FOR_CERTAIN = ("terme_fixe", "family_income")
 
 
 @dataclass(frozen=True, eq=False)
-class Account:
+class LifeStatus:
     product: Product
     for_dividends: bool = False  # whether it is on the dividend's basis
     certain: bool = False  # whether nobody leaves
@@ -26,7 +26,7 @@ class Account:
         return (self.for_dividends and self.product.dividend_basis) or self.product.basis
 
     def hold(self, contracts: Contracts) -> Contracts:
-        """Contracts of the product, on this account's basis."""
+        """Contracts of the product, on this status's basis."""
         return on_dividend_basis(contracts) if self.for_dividends else contracts
 
     @property
@@ -38,14 +38,14 @@ class Account:
         return np.array([max(table.select_years, lapsing) if table else 0 for table in tables])
 
 
-def accounts(product: Product, measure: str) -> list[Account]:
+def statuses(product: Product, measure: str) -> list[LifeStatus]:
     """The first is that of the life on the measure's own basis."""
     plan = product.config.dividend
-    lives = [Account(product, for_dividends=measure == DIVIDEND_RESERVE)]
+    lives = [LifeStatus(product, for_dividends=measure == DIVIDEND_RESERVE)]
     if measure == DIVIDEND_RESERVE:
         if plan is None or plan.reserve != "piccard":
             return lives
-        lives.append(Account(product, prefix="tariff_"))
+        lives.append(LifeStatus(product, prefix="tariff_"))
     if product.config.kind not in _PAY_FOR_CERTAIN:
         return lives
     return [*lives, *(replace(life, certain=True, prefix=f"{life.prefix}certain_") for life in lives)]

@@ -1,4 +1,4 @@
-"""A reserve as a few legs: each a yearly amount of the policy, paid on one flow between two anniversaries."""
+"""A reserve as a few payments: each a yearly amount of the policy, paid on one flow between two anniversaries."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -14,15 +14,15 @@ from ..contracts.kinds import death_payment
 from ..numerics.arrays import Floats, Ints
 from ..valuation.dividends import DIVIDEND_SIZES
 from ..valuation.premiums import SIZES, Plan
-from .accounts import DIVIDEND_RESERVE, Account, accounts
 from .commutation import Commutation, Flow, commutation
+from .statuses import DIVIDEND_RESERVE, LifeStatus, statuses
 from .sums import SummedBook
 
 SAVINGS_KINDS = ("endowment", "pure_endowment", "terme_fixe")
 LEVEL_KINDS = (*SAVINGS_KINDS, "term", "whole_life", "family_income", "annuity")
 
-# For each leg: its flow, and whether the insurer pays or receives it.
-LEGS: dict[str, tuple[Flow, int]] = {
+# For each payment: its flow, and whether the insurer pays or receives it.
+PAYMENTS: dict[str, tuple[Flow, int]] = {
     "benefits": ("deaths", 1),
     "income": ("annuity", 1),
     "income_instalments": ("decrement", -1),
@@ -39,20 +39,20 @@ STEP = np.array([[0], [1]])
 Amounts = dict[str, Floats]
 
 
-class Leg(NamedTuple):
+class Payment(NamedTuple):
     amount: Floats  # [step, cell]
     start: Ints | int
     end: Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Ledger:
-    """The legs of one account, and its sum at the term, for each cell."""
+class ReservePart:
+    """The payments of one status, and its sum at the term, for each cell."""
 
-    account: Account
-    cells: Cells  # on the account's basis
+    status: LifeStatus
+    cells: Cells  # on the status's basis
     columns: Commutation
-    legs: dict[str, Leg]
+    payments: dict[str, Payment]
     maturity: Floats
 
     @property
@@ -67,25 +67,25 @@ class Ledger:
     def entry_age(self) -> Ints:
         return self.cells.contracts.entry_age[self.cells.contract]
 
-    def by_age(self, origin: Ints | int) -> "Ledger":
+    def by_age(self, origin: Ints | int) -> "ReservePart":
         """With the dividend as its level at the age `origin`, plus its step for each year of age beyond that."""
-        legs, plan = dict(self.legs), self.account.product.config.dividend
-        if plan and (leg := legs.pop("dividends", None)):
+        payments, plan = dict(self.payments), self.status.product.config.dividend
+        if plan and (payment := payments.pop("dividends", None)):
             level = plan.initial + plan.step * (origin - self.entry_age - plan.waiting)
-            start = np.minimum(plan.waiting, leg.end)
-            legs["dividend_level"] = Leg(leg.amount * level, start, leg.end)
-            legs["dividend_step"] = Leg(leg.amount * plan.step, start, leg.end)
-        return replace(self, legs=legs)
+            start = np.minimum(plan.waiting, payment.end)
+            payments["dividend_level"] = Payment(payment.amount * level, start, payment.end)
+            payments["dividend_step"] = Payment(payment.amount * plan.step, start, payment.end)
+        return replace(self, payments=payments)
 
 
 @dataclass(frozen=True, eq=False)
-class Portion:
+class CellReserves:
     """One measure of a summed book: what a method is given to group."""
 
     summed: SummedBook
     measure: str
     shared: dict[tuple[bool, bool], Commutation]  # with the book's other measures
-    _amounts: dict[Callable[[Ledger], Amounts], Amounts] = field(default_factory=dict)
+    _amounts: dict[Callable[[ReservePart], Amounts], Amounts] = field(default_factory=dict)
 
     @property
     def product(self) -> Product:
@@ -96,13 +96,13 @@ class Portion:
         return self.summed.book.cells
 
     @cached_property
-    def ledgers(self) -> list[Ledger]:
-        return [self._ledger(account) for account in accounts(self.product, self.measure)]
+    def parts(self) -> list[ReservePart]:
+        return [self._part(status) for status in statuses(self.product, self.measure)]
 
-    def amounts(self, form: Callable[[Ledger], Amounts]) -> Amounts:
-        """The amounts of all accounts in one form, which the methods that use it share."""
+    def amounts(self, form: Callable[[ReservePart], Amounts]) -> Amounts:
+        """The amounts of all statuses in one form, which the methods that use it share."""
         if form not in self._amounts:
-            named = ((ledger.account.prefix + name, of) for ledger in self.ledgers for name, of in form(ledger).items())
+            named = ((part.status.prefix + name, of) for part in self.parts for name, of in form(part).items())
             self._amounts[form] = {name: amount for name, amount in named if amount.any()}
         return self._amounts[form]
 
@@ -115,10 +115,10 @@ class Portion:
         on_anniversary = np.array([self.summed.total(f"{size}_on_anniversary") for size in DIVIDEND_SIZES])
         return (self.summed.book.dividends.due * (self.summed.weights(DIVIDEND_SIZES)[0] - on_anniversary)).sum(axis=0)
 
-    def _ledger(self, account: Account) -> Ledger:
+    def _part(self, status: LifeStatus) -> ReservePart:
         book, contract = self.summed.book, self.cells.contract
-        cells = self.cells.on(account.hold(self.cells.contracts))
-        if account.for_dividends:
+        cells = self.cells.on(status.hold(self.cells.contracts))
+        if status.for_dividends:
             assert book.dividends is not None
             weights, plan = self.summed.weights(DIVIDEND_SIZES), book.dividends.necessary
             if plan is None:
@@ -132,41 +132,43 @@ class Portion:
         def weighed(coefficients: Floats) -> Floats:
             return (coefficients * weights).sum(axis=1)
 
-        legs, maturity = {}, np.zeros((2, len(cells)))
+        payments, maturity = {}, np.zeros((2, len(cells)))
         if plan:
-            held = (cells.contracts.state == ALIVE)[contract] != account.certain
-            legs = {name: leg._replace(amount=leg.amount * held) for name, leg in _upkeep(cells, plan, weighed)}
-            legs |= dict(_benefits(cells, account.certain, weights[:, 0]))
-            maturity = weights[:, 0] * _matures(cells.contracts, account.certain)
-        if account.for_dividends and book.dividends and not account.certain:
+            held = (cells.contracts.state == ALIVE)[contract] != status.certain
+            payments = {
+                name: payment._replace(amount=payment.amount * held) for name, payment in _upkeep(cells, plan, weighed)
+            }
+            payments |= dict(_benefits(cells, status.certain, weights[:, 0]))
+            maturity = weights[:, 0] * _matures(cells.contracts, status.certain)
+        if status.for_dividends and book.dividends and not status.certain:
             end = cells.contracts.premium_term[contract]
-            legs.setdefault("premiums", Leg(weighed(book.dividends.premium), 0, end))
-            legs["dividends"] = Leg(weighed(book.dividends.base), 0, end)
-        rates = account.for_dividends, account.certain
+            payments.setdefault("premiums", Payment(weighed(book.dividends.premium), 0, end))
+            payments["dividends"] = Payment(weighed(book.dividends.base), 0, end)
+        rates = status.for_dividends, status.certain
         if rates not in self.shared:
-            self.shared[rates] = commutation(cells.contracts, account.certain)
+            self.shared[rates] = commutation(cells.contracts, status.certain)
         columns = self.shared[rates]
-        in_use = {name: leg for name, leg in legs.items() if leg.amount.any()}
-        return Ledger(account, cells, replace(columns, curve=columns.curve[contract]), in_use, maturity)
+        in_use = {name: payment for name, payment in payments.items() if payment.amount.any()}
+        return ReservePart(status, cells, replace(columns, curve=columns.curve[contract]), in_use, maturity)
 
 
-def _upkeep(cells: Cells, plan: Plan, weighed: Callable[[Floats], Floats]) -> Iterator[tuple[str, Leg]]:
+def _upkeep(cells: Cells, plan: Plan, weighed: Callable[[Floats], Floats]) -> Iterator[tuple[str, Payment]]:
     """Premiums, less the costs that end with them, and the costs of the whole term. A single premium is received."""
     contracts, contract = cells.contracts, cells.contract
     alpha, beta = (part[contract] for part in contracts.premium_instalments)
     premium, costs = weighed(plan.premium) * ~contracts.is_single_premium[contract], weighed(plan.cost_paid_up)
     paying = contracts.premium_term[contract]
-    yield "premiums", Leg(alpha * premium - (weighed(plan.cost_paying) - costs), 0, paying)
-    yield "instalments", Leg(beta * premium, 0, paying)
-    yield "costs", Leg(costs, 0, contracts.term[contract])
+    yield "premiums", Payment(alpha * premium - (weighed(plan.cost_paying) - costs), 0, paying)
+    yield "instalments", Payment(beta * premium, 0, paying)
+    yield "costs", Payment(costs, 0, contracts.term[contract])
 
 
-def _benefits(cells: Cells, certain: bool, sum_insured: Floats) -> Iterator[tuple[str, Leg]]:
+def _benefits(cells: Cells, certain: bool, sum_insured: Floats) -> Iterator[tuple[str, Payment]]:
     """What the kind pays before the term. Family income is an annuity certain less an annuity on the life."""
     contracts, contract, config = cells.contracts, cells.contract, cells.contracts.product.config
     term = contracts.term[contract]
     if config.kind in ("endowment", "term", "whole_life"):
-        yield "benefits", Leg(sum_insured * death_payment(contracts)[contract], 0, term)
+        yield "benefits", Payment(sum_insured * death_payment(contracts)[contract], 0, term)
     elif config.kind in ("annuity", "family_income"):
         alpha, beta = contracts.payment_instalments
         if config.timing == "arrears":
@@ -174,8 +176,8 @@ def _benefits(cells: Cells, certain: bool, sum_insured: Floats) -> Iterator[tupl
         start = np.minimum(contracts.deferral[contract], term) * (config.kind == "annuity")
         if config.kind == "family_income" and not certain:
             sum_insured = -sum_insured * (contracts.state == ALIVE)[contract]
-        yield "income", Leg(sum_insured * alpha[contract], start, term)
-        yield "income_instalments", Leg(sum_insured * beta[contract], start, term)
+        yield "income", Payment(sum_insured * alpha[contract], start, term)
+        yield "income_instalments", Payment(sum_insured * beta[contract], start, term)
 
 
 def _matures(contracts: Contracts, certain: bool) -> bool:
