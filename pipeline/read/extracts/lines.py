@@ -1,8 +1,6 @@
 """A text file of any size, encoding and line ends, gzipped or not, as blocks of whole lines in UTF-8."""
 
 import codecs
-import gzip
-import zlib
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
@@ -10,10 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from ....schemas.errors import InputError
+from ..files.archives import blocks_of, is_gzip
 from ..files.limits import LINE_BYTES
 from ..files.text import WINDOWS, has_utf8_letters, marked_encoding
 
 BLOCK_BYTES = 1 << 22
+# DOS marks the end of a file, and a mainframe fills up its last block.
+_FILLERS = b"\x1a\0"
 _REMEDY = 'Name its encoding in [input], such as encoding = "cp1252" or "cp850", or save it as UTF-8.'
 
 
@@ -33,8 +34,7 @@ class Lines:
 
     def __init__(self, path: Path, origin: str, encoding: str | None) -> None:
         self.path, self.origin, self.encoding = path, origin, encoding
-        with path.open("rb") as file:
-            self.gzipped = file.read(2) == b"\x1f\x8b"
+        self.gzipped = is_gzip(path)
         self._line = 1  # the first of the next block
         self._guessing = False
 
@@ -43,7 +43,7 @@ class Lines:
         for data in chain(self._transcoded(), [None]):
             block = rest + (data or b"")
             if data is None:
-                block = block.rstrip(b"\x1a")  # the end of a file under DOS
+                block = block.rstrip(_FILLERS)
                 block, rest = block + b"\n" * bool(block), b""
             else:
                 # A last carriage return may have its line feed in the next block.
@@ -56,16 +56,8 @@ class Lines:
                 yield self._as_utf8(block).removeprefix(codecs.BOM_UTF8)
                 self._line += count_lines(block)
 
-    def _raw(self) -> Iterator[bytes]:
-        try:
-            with gzip.open(self.path) if self.gzipped else self.path.open("rb") as file:
-                while data := file.read(BLOCK_BYTES):
-                    yield data
-        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
-            raise InputError(f"{self.origin}: the gzip file is cut short or damaged ({error}).") from error
-
     def _transcoded(self) -> Iterator[bytes]:
-        raw = self._raw()
+        raw = blocks_of(self.path, self.origin, BLOCK_BYTES)
         head = next(raw, b"")
         self.encoding = marked_encoding(head) or self.encoding
         self._guessing = self.encoding is None
@@ -81,7 +73,7 @@ class Lines:
                 raise self._refusal(self._line + before, f"this is not {self.encoding} text. {_REMEDY}") from error
 
     def _check(self, block: bytes, rest: bytes) -> None:
-        if (zero := block.find(b"\0")) >= 0 or b"\0" in rest:
+        if (zero := block.find(b"\0")) >= 0 or b"\0" in rest.rstrip(_FILLERS):
             line = self._line + count_lines(block[:zero] if zero >= 0 else block)
             raise self._refusal(line, "this is not text. Save the file as CSV, xlsx, Parquet or Arrow.")
         start = 0

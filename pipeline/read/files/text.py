@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from ....schemas.errors import InputError
+from .archives import blocks_of
 from .limits import LINE_BYTES, TEXT_BYTES
 
 # Text that is not UTF-8 and has no mark cannot name its code page. This is the one of Western Europe and America.
@@ -52,9 +53,8 @@ def decode(data: bytes, origin: str, encoding: str | None = None, remedy: str = 
 
 
 def read_text(path: Path, origin: str, encoding: str | None = None) -> tuple[str, str]:
-    """A small text file as `decode` gives it, within the limits. Raises `OSError` if it cannot be opened."""
-    with path.open("rb") as file:
-        data = file.read(TEXT_BYTES + 1)
+    """A small text file, gzipped or not, as `decode` gives it. Raises `OSError` if it cannot be opened."""
+    data = next(blocks_of(path, origin, TEXT_BYTES + 1), b"")
     if len(data) > TEXT_BYTES:
         raise InputError(f"{origin}: the file is larger than the limit of {TEXT_BYTES // 10**6} MB.")
     text, encoding = decode(data, origin, encoding)

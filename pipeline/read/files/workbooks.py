@@ -1,17 +1,25 @@
-"""A sheet of an xlsx or xls workbook, as a grid of text."""
+"""A sheet of an xlsx, xls or ods workbook, as a grid of text."""
 
+import io
 import struct
+import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from xml.etree.ElementTree import ParseError
+from xml.parsers.expat import ExpatError
 
 import fastexcel
 import polars as pl
 
 from ....schemas.errors import InputError, suggestion
-from .limits import COLUMN_COUNT, SHEET_CELLS, WORKBOOK_BYTES
-from .packages import Area, Extent, counts_from_1904, survey
+from . import open_document, packages
+from .archives import ZIP_DAMAGE
+from .extent import Area, Extent, column_letters
+from .limits import WORKBOOK_BYTES, WORKBOOK_PARTS
+
+__all__ = ["Grid", "Workbook", "column_letters", "is_archive", "is_workbook"]
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # What stands in a cell that has no value to give. It must not pass for a blank.
@@ -24,18 +32,23 @@ def is_workbook(path: Path) -> bool:
         return file.read(4) in (_ZIP, _OLD_EXCEL)
 
 
+def is_archive(path: Path) -> bool:
+    """Whether this is a zip file of other files. xlsx and ods are zip files too."""
+    try:
+        with zipfile.ZipFile(path) as package:
+            names = package.namelist()
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        return False
+    return is_workbook(path) and {packages.BOOK, "mimetype", "[Content_Types].xml"}.isdisjoint(names)
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """A sheet from A1 on, in columns named A, B, ... A number has all its digits and a decimal point; a date is ISO."""
 
     cells: pl.DataFrame  # text; null where the cell is empty
     is_number: pl.DataFrame  # true where the cell holds a number, not text that looks like one
-    merged: Sequence[Area] = ()  # known for xlsx alone
-
-
-def column_letters(place: int) -> str:
-    """A for 0, AA for 26."""
-    return (column_letters(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)
+    merged: Sequence[Area] = ()  # not known for xls
 
 
 class Workbook:
@@ -47,11 +60,39 @@ class Workbook:
             raise InputError(f"{origin}: the workbook is larger than the limit of {WORKBOOK_BYTES // 10**9} GB.")
         # From bytes, the loader goes by the content and not by the file's name.
         data = path.read_bytes()
-        self._extents = survey(path, origin) if data.startswith(_ZIP) else {}
+        self._extents: dict[str, Extent] = {}
+        if data.startswith(_ZIP):
+            data = self._surveyed(data)
+        else:
+            self.counts_from_1904 = _old_date_mode(data)
         with self._loading():
             self._reader = fastexcel.read_excel(data)
         self.sheets: list[str] = self._reader.sheet_names
-        self.counts_from_1904 = counts_from_1904(path) if data.startswith(_ZIP) else _old_date_mode(data)
+
+    def _surveyed(self, data: bytes) -> bytes:
+        """Look through the XML before it is loaded, since the loader has no limits of its own."""
+        try:
+            with zipfile.ZipFile(io.BytesIO(data)) as package:
+                parts, names = package.infolist(), package.namelist()
+                # zipfile gives no more than a part's declared size, and fails its checksum if there is more.
+                if len(parts) > WORKBOOK_PARTS or sum(part.file_size for part in parts) > WORKBOOK_BYTES:
+                    raise InputError(
+                        f"{self.origin}: unpacked, the workbook passes the limit of {WORKBOOK_BYTES // 10**9} GB or "
+                        f"{WORKBOOK_PARTS:,} parts. Save the sheet as CSV."
+                    )
+                if packages.BOOK in names:
+                    self._extents = packages.survey(package, self.origin)
+                    self.counts_from_1904 = packages.counts_from_1904(package)
+                elif open_document.CONTENT in names:
+                    self._extents, self.counts_from_1904 = open_document.survey(package, self.origin), None
+                else:
+                    raise InputError(f"{self.origin}: this is a zip file, but no workbook. Save it as xlsx or ods.")
+                has_new_errors = any(extent.has_new_errors for extent in self._extents.values())
+                return packages.with_old_errors(package) if has_new_errors else data
+        except InputError:
+            raise
+        except (*ZIP_DAMAGE, KeyError, ParseError, ExpatError) as error:
+            raise InputError(f"{self.origin}: the workbook is damaged ({error}). Save it again.") from error
 
     def find(self, sheet: str) -> str:
         """The sheet of that name, in any case and padding."""
@@ -63,11 +104,7 @@ class Workbook:
     def grid(self, sheet: str) -> Grid:
         sheet = self.find(sheet)
         extent = self._extents.get(sheet, Extent())
-        if extent.columns > COLUMN_COUNT or extent.rows * extent.columns > SHEET_CELLS:
-            raise InputError(
-                f'{self.origin}: sheet "{sheet}" reaches {column_letters(extent.columns - 1)}{extent.rows}, past the '
-                f"limit of {COLUMN_COUNT:,} columns or {SHEET_CELLS:,} cells. Delete stray cells, or save it as CSV."
-            )
+        extent.check(self.origin, sheet)
         with self._loading():
             loaded = self._reader.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string")
             if not loaded.width:
@@ -88,7 +125,13 @@ class Workbook:
             exact = number.cast(pl.String).zip_with(flags[-1] & (number != number.round()).fill_null(False), text)
             cells.append(exact.str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "$1"))
         faulty = [(error.position[0], error.position[1] + first) for error in (errors.errors if errors else ())]
-        _mark(cells, faulty, ERROR_CELL)
+        if unknown := extent.uncalculated + extent.errors:  # the loader leaves them out where they stand at the edge
+            height = max(len(texts), *(row + 1 for row, _ in unknown))
+            more = max(column + 1 for _, column in unknown) - len(cells)
+            cells, flags = cells + [pl.Series(dtype=pl.String)] * more, flags + [pl.Series(dtype=pl.Boolean)] * more
+            cells = [text.extend_constant(None, height - len(text)) for text in cells]
+            flags = [flag.extend_constant(False, height - len(flag)) for flag in flags]
+        _mark(cells, faulty + extent.errors, ERROR_CELL)
         _mark(cells, extent.uncalculated, UNCALCULATED_CELL)
         names = [column_letters(place) for place in range(len(cells))]
         text_frame, flag_frame = (pl.DataFrame(dict(zip(names, columns, strict=True))) for columns in (cells, flags))

@@ -5,7 +5,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from deckung.pipeline.read.files import packages
+from deckung.pipeline.read.files import workbooks
 from deckung.pipeline.read.files.workbooks import Workbook
 from deckung.schemas.errors import InputError
 from support.builders import SAMPLES
@@ -48,7 +48,7 @@ def test_a_workbook_past_a_limit_or_damaged_is_refused(tmp_path, edit, cause):
 
 
 def test_the_size_once_unpacked_is_limited(tmp_path, monkeypatch):
-    monkeypatch.setattr(packages, "WORKBOOK_BYTES", 1000)
+    monkeypatch.setattr(workbooks, "WORKBOOK_PARTS", 3)
     with pytest.raises(InputError, match="unpacked"):
         Workbook(saved(tmp_path / "w.xlsx", A1=1), "w")
 
