@@ -53,6 +53,7 @@ _SOME_YEARS = Column(pl.Int64, 1, AGE_LIMIT)
 _AMOUNT = Column(pl.Float64, 0, AMOUNT_LIMIT)
 _FREQUENCY = Column(pl.Int64, choices=FREQUENCIES)
 _EXTRA_MORTALITY = Column(pl.Float64, -1, 20, hint="+50 % is 0.5")
+_GROWTH = Column(pl.Float64, -0.5, 0.25, hint="3 % a year is 0.03")
 
 COLUMNS: dict[str, Column] = {
     "policy_id": _TEXT,
@@ -86,6 +87,29 @@ COLUMNS: dict[str, Column] = {
     "rating_class": _TEXT,
     "extra_premium_years": _SOME_YEARS,
     "lien": Column(pl.Float64, 0, 1, hint="a share of the death benefit"),
+    "risk_class": _TEXT,
+    "disabled_months": Column(pl.Float64, 0, 12 * AGE_LIMIT),
+    "benefit_growth": _GROWTH,
+    "benefit_step": Column(pl.Float64, -1, 1, hint="5 % of the first amount is 0.05"),
+    "cover": Column(pl.String, choices=("level", "decreasing", "loan")),
+    "loan_interest": Column(pl.Float64, LOWEST_INTEREST, 0.5, hint="3 % is 0.03"),
+    "death_ratio": Column(pl.Float64, 0, 20, hint="60 % of the sum is 0.6"),
+    "premium_growth": _GROWTH,
+    "refund": Column(pl.String, choices=("none", "gross_premiums", "net_premiums")),
+    "refund_years": _YEARS,
+    "refund_share": Column(pl.Float64, 0, 2, hint="75 % is 0.75"),
+    "refund_interest": Column(pl.Float64, LOWEST_INTEREST, HIGHEST_INTEREST, hint="2 % is 0.02"),
+    "refund_less_income": Column(pl.Boolean),
+    "guarantee_years": Column(pl.Int64, 0, 50, hint="years, not months"),
+    "bonus_sum": _AMOUNT,
+    "survivor_share": Column(pl.Float64, 0, 1, hint="60 % is 0.6"),
+    "waiting_months": Column(pl.Int64, 0, 60, hint="months, not days"),
+    "benefit_end_age": _SOME_YEARS,
+    "second_sex": Column(pl.String, choices=SEXES),
+    "second_entry_age": _YEARS,
+    "second_birth_date": _DATE,
+    "second_risk_class": _TEXT,
+    "alive": Column(pl.String, choices=("both", "first", "second")),
 }
 
 # A file needs at least one column of each of these sets.

@@ -44,6 +44,11 @@ class Expenses(Section):
     per_policy: Number = Field(default=0.0, ge=0)
     acquisition_per_policy: Number = Field(default=0.0, ge=0)
 
+    @property
+    def administration_later(self) -> float:
+        """The yearly rate after the premium term."""
+        return self.administration if self.administration_paid_up is None else self.administration_paid_up
+
     @model_validator(mode="after")
     def _rates_are_no_percentages(self) -> Self:
         # Only one year's premium is a base small enough to be charged more than once over.
@@ -54,10 +59,34 @@ class Expenses(Section):
         return self
 
 
-class BasisConfig(Section):
+_TABLE_KEYS = ("mortality", "second_mortality", "incidence", "disabled_mortality", "recovery", "auxiliary")
+
+
+class _NamesTables(Section):
+    def table_choices(self) -> dict[str, str | dict[str, str]]:
+        """The tables that are named here, by the key that names them."""
+        return {key: choice for key in _TABLE_KEYS if (choice := getattr(self, key)) is not None}
+
+
+class RiskClass(_NamesTables):
+    """`[bases.NAME.classes.CLASS]`: the tables and factors in which a class of lives differs from its basis."""
+
+    mortality: TableChoice | None = None
+    mortality_factor: Number | None = Field(default=None, ge=0, le=20)
+    second_mortality: TableChoice | None = None
+    incidence: TableChoice | None = None
+    incidence_factor: Number | None = Field(default=None, ge=0, le=20)
+    disabled_mortality: TableChoice | None = None
+    recovery: TableChoice | None = None
+    auxiliary: TableChoice | None = None
+
+
+class BasisConfig(_NamesTables):
     interest: Interest
     mortality: TableChoice
     mortality_factor: Number = Field(default=1.0, ge=0, le=20)
+    second_mortality: TableChoice | None = None
+    auxiliary: TableChoice | None = None
     incidence: TableChoice | None = None
     incidence_factor: Number = Field(default=1.0, ge=0, le=20)
     disabled_mortality: TableChoice | None = None
@@ -71,16 +100,27 @@ class BasisConfig(Section):
     death_timing: Literal["end_of_year", "immediate"] = "end_of_year"
     age_rule: Literal["nearest", "last", "next", "calendar_year"] = "nearest"
     expenses: Expenses = Expenses()
+    classes: dict[str, RiskClass] = Field(default_factory=dict)
 
     @property
     def has_no_loadings(self) -> bool:
         """Whether gross and net premium are one, and so all three reserves."""
         return self.expenses == Expenses() and self.premium == "tariff"
 
-    def table_choices(self) -> dict[str, str | dict[str, str]]:
-        """The tables that this basis names, by the key that names them."""
-        keys = ("mortality", "incidence", "disabled_mortality", "recovery")
-        return {key: choice for key in keys if (choice := getattr(self, key)) is not None}
+    def of_class(self, name: str | None) -> Self:
+        """The basis as it holds for a risk class. None is no class, and a basis without classes holds for all."""
+        if name is None or not self.classes:
+            return self
+        return self.model_copy(update=self.classes[name].model_dump(exclude_none=True))
+
+    @model_validator(mode="after")
+    def _classes_replace(self) -> Self:
+        for name, of_class in self.classes.items():
+            for key in of_class.model_dump(exclude_none=True):
+                table = key.removesuffix("_factor")
+                if table != "second_mortality" and getattr(self, table) is None:
+                    raise ValueError(f"classes.{name}: `{key}` has no `{table}` of the basis to replace. Add one")
+        return self
 
     @model_validator(mode="after")
     def _disability_is_complete(self) -> Self:

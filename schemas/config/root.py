@@ -6,9 +6,8 @@ from typing import Any, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
-from ..errors import suggestion
 from ..policies import EARLIEST_DATE, LATEST_DATE
-from .bases import BasisConfig
+from .bases import BasisConfig, RiskClass
 from .checks import Checks
 from .execution import Execution
 from .extract import InputConfig
@@ -50,7 +49,8 @@ class Config(Section):
 
     def table_names(self) -> list[str]:
         """Every table of rates that a run needs, once."""
-        users: list[BasisConfig | Scenario] = [*self.bases.values(), *self.sensitivities]
+        classes = [of for basis in self.bases.values() for of in basis.classes.values()]
+        users: list[BasisConfig | RiskClass | Scenario] = [*self.bases.values(), *classes, *self.sensitivities]
         choices = [choice for user in users for choice in user.table_choices().values()]
         names = [name for choice in choices for name in ([choice] if isinstance(choice, str) else choice.values())]
         return list(dict.fromkeys(names))
@@ -70,15 +70,7 @@ class Config(Section):
     @model_validator(mode="after")
     def _bases_fit_their_use(self) -> Self:
         for name, product in self.products.items():
-            named = {"basis": product.basis, "dividend.basis": product.dividend.basis if product.dividend else None}
-            for key, basis in named.items():
-                if basis is not None and basis not in self.bases:
-                    raise ValueError(
-                        f'products.{name}.{key}: there is no basis "{basis}". {suggestion(basis, self.bases)}'
-                    )
-            product.check_basis(name, self.bases[product.basis])
-            if product.dividend and product.dividend.basis is not None:
-                product.dividend.check_basis(name, self.bases[product.dividend.basis])
+            product.check_bases(name, self.bases)
         for scenario in self.sensitivities:
             scenario.check_products(self.products)
         return self
