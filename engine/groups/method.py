@@ -128,6 +128,8 @@ def sum_groups(method: Method, reserves: CellReserves, options: Grouping, taken:
     groups |= {"youngest": youngest, "oldest": oldest, "exact": exact}
     groups["policies"] = members.total(summed.total("count")[taken])
     groups["sum_insured"] = members.total(summed.total("sum_insured")[taken])
+    groups["rows"] = members.total(summed.whole("rows")[taken]).astype(np.int64)
+    groups["new_business"] = members.total(reserves.new_business[taken])
     if reserves.accrued.any():
         groups["sum_accrued"] = members.total(reserves.accrued[taken])
     return groups | method.summarise(members)

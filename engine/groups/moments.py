@@ -72,7 +72,7 @@ def _summarise(members: Members) -> Columns:
     """For each amount: the ages that have it, and over these Σ amount × T_j, Σ|amount| and √Σs²."""
     ages, starts = members.ages, members.ages.starts
     row = (starts - ages.youngest)[members.group] + members.age
-    sums: Columns = {"rows": members.total(members.reserves.summed.whole("rows")[members.taken]).astype(np.int64)}
+    sums: Columns = {}
     for name, amount in members.amounts.items():
         by_age = np.array([np.bincount(row, of_step.take(members.taken)) for of_step in amount])
         held = by_age.any(axis=0)

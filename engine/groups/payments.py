@@ -11,7 +11,7 @@ from ..contracts.assumptions import Product
 from ..contracts.cells import Cells
 from ..contracts.contract import ALIVE, Contracts
 from ..contracts.kinds import death_payment
-from ..numerics.arrays import Floats, Ints
+from ..numerics.arrays import Bools, Floats, Ints, ratio
 from ..valuation.dividends import DIVIDEND_SIZES
 from ..valuation.premiums import SIZES, Plan
 from .commutation import Commutation, Flow, commutation
@@ -67,6 +67,16 @@ class ReservePart:
     def entry_age(self) -> Ints:
         return self.cells.contracts.entry_age[self.cells.contract]
 
+    @property
+    def benefits_at_issue(self) -> Floats:
+        """`[step, cell]`: the value at issue of all that the policyholder is paid."""
+        value = self.maturity * self.columns.at(self.term)
+        for name, (amount, start, end) in self.payments.items():
+            if name not in ("costs", "premiums", "instalments"):
+                flow, sign = PAYMENTS[name]
+                value = value + sign * amount * (self.columns.before(flow, end) - self.columns.before(flow, start))
+        return value
+
     def by_age(self, origin: Ints | int) -> "ReservePart":
         """With the dividend as its level at the age `origin`, plus its step for each year of age beyond that."""
         payments, plan = dict(self.payments), self.status.product.config.dividend
@@ -114,6 +124,21 @@ class CellReserves:
         assert self.summed.book.dividends is not None
         on_anniversary = np.array([self.summed.total(f"{size}_on_anniversary") for size in DIVIDEND_SIZES])
         return (self.summed.book.dividends.due * (self.summed.weights(DIVIDEND_SIZES)[0] - on_anniversary)).sum(axis=0)
+
+    @cached_property
+    def new_business(self) -> Floats:
+        """The value at issue of the benefits of policies in their first year. It runs off over the second."""
+        is_new = self.cells.elapsed + STEP <= 1
+        return np.abs((np.sum([part.benefits_at_issue for part in self.parts], axis=0) * is_new).sum(axis=0))
+
+    def net_premiums(self) -> tuple[Floats, Bools]:
+        """Of the net reserve: each cell's premium by the equivalence principle, and the cells that have one."""
+        contracts, contract, columns = self.cells.contracts, self.cells.contract, self.parts[0].columns
+        alpha, beta = (part[contract] for part in contracts.premium_instalments)
+        years = contracts.premium_term[contract]
+        annuity = alpha * columns.before("annuity", years) - beta * columns.before("decrement", years)
+        benefits = np.sum([part.benefits_at_issue for part in self.parts], axis=(0, 1))
+        return ratio(benefits, annuity), (contracts.state == ALIVE)[contract] & (years > 0)
 
     def _part(self, status: LifeStatus) -> ReservePart:
         book, contract = self.summed.book, self.cells.contract

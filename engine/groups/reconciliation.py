@@ -13,6 +13,7 @@ from ...schemas.reports.groups import GROUPS, RECONCILIATION
 from ..contracts.assumptions import SEX_CODES, Assumptions, Product
 from ..numerics.arrays import Floats
 from ..numerics.money import cents, fixed, from_cents, from_fixed, rounded
+from .checks import Check, premium_check
 from .commutation import Commutation
 from .jecklin import JECKLIN
 from .jecklin_borch import JECKLIN_BORCH
@@ -42,6 +43,7 @@ class GroupValuation(NamedTuple):
     groups: pl.DataFrame  # the rows of `groups.parquet`
     # By method, measure and product: how many standard lives are carried exact for each reason.
     carried: dict[tuple[str, str, str], dict[str, float]]
+    premiums: Check | None = None
 
 
 def kinds_taken(options: Grouping) -> set[str]:
@@ -53,12 +55,18 @@ def group_valuation(sums: pl.DataFrame, assumptions: Assumptions) -> GroupValuat
     options = _with_mean_age(assumptions.config.grouping, sums)
     parts: dict[tuple[str, str], list[Columns]] = defaultdict(list)
     carried: dict[tuple[str, str, str], dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    premiums, written, rows = 0.0, 0, 0
     for summed in summed_books(sums, assumptions):
         product, plans = summed.book.product, summed.book.pricing.plans
         shared: dict[tuple[bool, bool], Commutation] = {}
         of_net: dict[str, tuple[Columns, dict[str, float]]] = {}
         for measure in measures(assumptions):
             reserves, is_net = CellReserves(summed, measure, shared), plans.get(measure) is plans["net_reserve"]
+            if measure == "net_reserve":
+                by_commutation, paying = reserves.net_premiums()
+                premiums += by_commutation[paying].sum()
+                written += int(summed.whole("net_premium")[paying].sum())
+                rows += int(summed.whole("rows")[paying].sum())
             for name in (name for name in options.methods if not _refusal(name, measure, product)):
                 groups, reasons = (is_net and of_net.get(name)) or _apply(METHODS[name], reserves, options)
                 of_net.setdefault(name, (groups, reasons))
@@ -68,7 +76,8 @@ def group_valuation(sums: pl.DataFrame, assumptions: Assumptions) -> GroupValuat
                     labels = {"method": name, "measure": measure, "product": product.name, "basis": product.basis.name}
                     parts[name, measure].append(labels | groups)
     by_method = ([of for measure in measures(assumptions) for of in parts[name, measure]] for name in options.methods)
-    return GroupValuation(pl.concat([GROUPS.empty(), *map(_frame, filter(None, by_method))], how="diagonal"), carried)
+    every = pl.concat([GROUPS.empty(), *map(_frame, filter(None, by_method))], how="diagonal")
+    return GroupValuation(every, carried, premium_check(premiums, written / 100, rows) if rows else None)
 
 
 def _frame(parts: list[Columns]) -> pl.DataFrame:
@@ -83,6 +92,7 @@ def _frame(parts: list[Columns]) -> pl.DataFrame:
     groups = pl.DataFrame(pa.table(columns)).with_columns(
         sex=pl.lit(pl.Series(SEX_CODES)).gather(pl.col("sex_code")),
         grouped=rounded(pl.col("grouped")),
+        new_business=rounded(pl.col("new_business")),
         exact=from_cents(pl.col("exact")),
     )
     return groups.with_columns(difference=rounded(pl.col("grouped") - pl.col("exact"))).drop("sex_code")
@@ -151,6 +161,7 @@ def reconcile(valued: GroupValuation, totals: pl.DataFrame, assumptions: Assumpt
     grouped = valued.groups.group_by(_LINE).agg(
         groups=pl.len().cast(pl.Int64),
         grouped_policies=from_fixed(fixed(pl.col("policies")).sum()),
+        exact_in_groups=from_cents(cents(pl.col("exact")).sum()),
         difference=from_cents(cents(pl.col("difference")).sum()),
         bound=from_cents(cents(bound).sum()),
     )
@@ -160,7 +171,8 @@ def reconcile(valued: GroupValuation, totals: pl.DataFrame, assumptions: Assumpt
     rows = rows.with_columns(
         ungrouped_policies=(pl.col("policies") - pl.col("grouped_policies")).round(_COUNT_DIGITS).abs(),
         grouped=rounded(pl.col("exact") + pl.col("difference")),
-        relative_difference=pl.when(pl.col("exact") != 0).then(pl.col("difference") / pl.col("exact").abs()),
+        relative_difference=_difference_over("exact"),
+        relative_difference_in_groups=_difference_over("exact_in_groups"),
         bound=pl.when(pl.col("method") == "moments").then("bound"),
     )
     products = {product.name: product for product in assumptions.products}
@@ -169,6 +181,10 @@ def reconcile(valued: GroupValuation, totals: pl.DataFrame, assumptions: Assumpt
         for method, measure, name, left in rows.select(*_LINE, "ungrouped_policies").rows()
     ]
     return rows.with_columns(ungrouped_reasons=pl.Series(reasons, dtype=pl.String)).select(*RECONCILIATION.columns)
+
+
+def _difference_over(whole: str) -> pl.Expr:
+    return pl.when(pl.col(whole) != 0).then(pl.col("difference") / pl.col(whole).abs())
 
 
 def _in_words(carried: dict[str, float], ungrouped: float, refusal: str | None) -> str | None:

@@ -47,9 +47,10 @@ def cell_sums(valuation: Valuation, reserves: pl.DataFrame, kinds: set[str]) -> 
         fractions = np.rint((numbers - units) * _UNIT).astype(np.int64)
         return pl.Series(total(units)).cast(pl.Int128) * pl.Series([_UNIT]) + pl.Series(total(fractions))
 
+    in_cents = (*measures(assumptions), "net_premium")
     sums = pl.DataFrame(
         {"rows": total(1)}
-        | {name: total(np.rint(reserves[name].to_numpy() * 100).astype(np.int64)) for name in measures(assumptions)}
+        | {name: total(np.rint(reserves[name].to_numpy() * 100).astype(np.int64)) for name in in_cents}
         | {name: fixed_total(size) for name, size in _sizes(valuation)}
     )
     terms, policy = valuation.terms, arrangement.policy[wanted]

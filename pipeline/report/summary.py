@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import polars as pl
 
+from ...engine.groups.checks import NOT_APPLICABLE, not_applicable
 from ..folder.result import RunResult
-from .console import aligned
+from .console import aligned, one_line
 
 NOTHING_VALUED = "No row was valued. Are the balance date and the dates in the extract right?"
 _REASONS_SHOWN = 5
@@ -31,18 +32,30 @@ def summarise(result: RunResult) -> Summary:
         products.append(
             [row["product"], f"{row['policies']:,.0f}", f"{row['sum_insured']:,.0f}", f"{row['reserve']:,.2f}"]
         )
-    methods = [["Net reserve by", "Groups", "Grouped", "Exact", "Difference"]]
-    net = result.report("reconciliation").filter(measure="net_reserve").group_by("method", maintain_order=True)
-    for method, groups, grouped, exact in net.agg(pl.col("groups", "grouped", "exact").sum()).rows():
-        difference = f"{(grouped - exact) / abs(exact):+.4%}" if exact else ""
-        methods.append([method, f"{groups:,}", f"{grouped:,.2f}", f"{exact:,.2f}", difference])
-
     failed = checks.filter(~pl.col("passed"))
     closing = [f"Checks: {len(failed)} of {len(checks)} FAILED" if len(failed) else f"Checks: all {len(checks)} passed"]
     for check in failed.iter_rows(named=True):
         figures = f"expected {check['expected']:,.2f}, got {check['actual']:,.2f}"
-        closing.append(f"  {check['check']}: {figures}; {check['detail']}")
-    return Summary(opening, [table for table in (products, methods) if len(table) > 1], closing + _rejects(result))
+        first, *more = check["detail"].split("\n")
+        closing += [f"  {check['check']}: {figures}; {first}", *(f"    {line}" for line in more)]
+    reconciliation = result.report("reconciliation")
+    if idle := [f"{method}:{measure}" for method, measure in not_applicable(reconciliation)]:
+        closing.append(f"Nothing to group, so {NOT_APPLICABLE}: {', '.join(idle)}")
+    return Summary(
+        opening, [table for table in (products, _methods(reconciliation)) if len(table) > 1], closing + _rejects(result)
+    )
+
+
+def _methods(reconciliation: pl.DataFrame) -> list[list[str]]:
+    """Each method on the policies that it groups."""
+    table = [["Net reserve by", "Groups", "Policies", "Grouped", "Exact", "Difference"]]
+    net = reconciliation.filter(measure="net_reserve").group_by("method", maintain_order=True)
+    lines = net.agg(pl.col("groups", "policies", "ungrouped_policies", "exact_in_groups", "difference").sum())
+    for method, groups, policies, ungrouped, exact, difference in lines.rows():
+        figures = [f"{exact + difference:z,.2f}", f"{exact:z,.2f}", f"{difference / abs(exact):+.4%}" if exact else ""]
+        figures = figures if groups else ["", "", NOT_APPLICABLE]
+        table.append([method, f"{groups:,}", f"{policies - ungrouped:z,.0f}", *figures])
+    return table
 
 
 def _rejects(result: RunResult) -> list[str]:
@@ -57,15 +70,15 @@ def _rejects(result: RunResult) -> list[str]:
 
 
 def as_text(summary: Summary) -> str:
-    blocks = ["\n".join(summary.opening)]
+    blocks = ["\n".join(map(one_line, summary.opening))]
     for table in summary.tables:
         blocks.append(aligned(table))
-    return "\n\n".join([*blocks, "\n".join(summary.closing)])
+    return "\n\n".join([*blocks, "\n".join(map(one_line, summary.closing))])
 
 
 def as_markdown(summary: Summary) -> str:
     def plain(text: str) -> str:
-        return re.sub(r"([\\`*_\[\]<>|#!&])", r"\\\1", text.strip())
+        return re.sub(r"([\\`*_\[\]<>|#!&])", r"\\\1", one_line(text.strip()))
 
     blocks = [plain(line) for line in summary.opening]
     for header, *rows in summary.tables:

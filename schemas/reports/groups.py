@@ -27,6 +27,7 @@ RECONCILIATION = Report(
         **dict.fromkeys(("ungrouped_policies", "exact", "grouped", "difference"), pl.Float64),
         **dict.fromkeys(("relative_difference", "bound"), pl.Float64),
         "ungrouped_reasons": pl.String,
+        **dict.fromkeys(("exact_in_groups", "relative_difference_in_groups"), pl.Float64),
     },
-    nullable=("relative_difference", "bound", "ungrouped_reasons"),
+    nullable=("relative_difference", "bound", "ungrouped_reasons", "relative_difference_in_groups"),
 )

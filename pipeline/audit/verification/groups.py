@@ -6,8 +6,10 @@ from collections.abc import Iterator
 import polars as pl
 
 from ....engine.audit.comparison import HALF_CENT, rounding_tolerance
+from ....engine.groups.checks import method_checks
 from ....engine.groups.reconciliation import workings
 from ....engine.numerics.money import cents, from_cents
+from ....schemas.reports.checks import CHECKS
 from ....schemas.reports.groups import GROUPS, RECONCILIATION
 from ....schemas.reports.reserves import RESERVES
 from ...folder.contents import scan
@@ -33,25 +35,37 @@ def _groups(run: FinishedRun) -> Iterator[str]:
 
 def _reconciliation(run: FinishedRun) -> Iterator[str]:
     key = ["method", "measure", "product"]
-    totals = from_cents(cents(pl.col("difference")).sum()), pl.len(), pl.col("policies").sum()
-    sums = scan(run.folder, GROUPS).group_by(key).agg(totals)
+    totals = from_cents(cents(pl.col("exact", "difference")).sum()), pl.len(), pl.col("policies").sum()
+    sums = scan(run.folder, GROUPS).group_by(key).agg(*totals)
     of_groups = {tuple(row[:3]): row[3:] for row in sums.collect().rows()}
     for row in scan(run.folder, RECONCILIATION).collect().to_dicts():
-        place = tuple(row[name] for name in key)
-        (difference, groups, grouped_policies), product = (
-            of_groups.pop(place, (0.0, 0, 0)),
-            run.products[row["product"]],
-        )
-        exact, share = product[row["measure"]], row["relative_difference"] or 0.0
-        expected = {"groups": groups, "exact": exact, "grouped": exact + difference, "difference": difference}
-        expected |= {"policies": product["policies"], "ungrouped_policies": product["policies"] - grouped_policies}
-        share_follows = math.isclose(share, difference / abs(exact) if exact else 0.0, abs_tol=1e-12)
-        if not share_follows or not all(
-            abs(row[name] - figure) <= HALF_CENT + 1e-15 * abs(exact) for name, figure in expected.items()
+        place, product = tuple(row[name] for name in key), run.products[row["product"]]
+        in_groups, difference, groups, grouped_policies = of_groups.pop(place, (0.0, 0.0, 0, 0))
+        exact = product[row["measure"]]
+        amounts = {"groups": groups, "exact": exact, "grouped": exact + difference, "difference": difference}
+        amounts |= {"policies": product["policies"], "ungrouped_policies": product["policies"] - grouped_policies}
+        wholes = {"relative_difference": exact}
+        if "exact_in_groups" in row:
+            amounts["exact_in_groups"] = wholes["relative_difference_in_groups"] = in_groups
+        if not all(abs(row[name] - of) <= HALF_CENT + 1e-15 * abs(exact) for name, of in amounts.items()) or not all(
+            math.isclose(row[name] or 0.0, difference / abs(whole) if whole else 0.0, abs_tol=1e-12)
+            for name, whole in wholes.items()
         ):
             yield f"{RECONCILIATION.file}: {', '.join(place)} does not follow from {GROUPS.file} and {RESERVES.file}"
     for place in of_groups:
         yield f"{RECONCILIATION.file} lacks {', '.join(place)}, which {GROUPS.file} has"
+    # Format 1 judged a method on the whole portfolio.
+    if "exact_in_groups" in scan(run.folder, RECONCILIATION).collect_schema():
+        yield from _method_checks(run)
+
+
+def _method_checks(run: FinishedRun) -> Iterator[str]:
+    groups, options = scan(run.folder, GROUPS).collect(), run.assumptions.config.grouping
+    register = scan(run.folder, CHECKS).select("check", "expected", "actual", "tolerance").collect()
+    stated = {name: figures for name, *figures in register.rows()}
+    for name, *figures, _ in method_checks(groups, run.manifest["totals"]["policies"], options):
+        if stated.get(name) != figures:
+            yield f"{CHECKS.file}: the figures of {name} are not those of {GROUPS.file}"
 
 
 STEPS = (

@@ -2,7 +2,9 @@
 
 import polars as pl
 
+from ....engine.groups.checks import NOT_APPLICABLE, not_applicable
 from ....schemas.reports.checks import CHECKS
+from ....schemas.reports.groups import RECONCILIATION
 from ...folder.draft import Draft
 from ..content import Chapter, Column, Table
 from ..formats import Format
@@ -13,6 +15,11 @@ def chapter(draft: Draft) -> Chapter:
     register = register.with_columns(
         failed=~pl.col("passed"), result=pl.when("passed").then(pl.lit("passed")).otherwise(pl.lit("FAILED"))
     )
+    idle = [
+        {"check": f"{method}:{measure}", "result": NOT_APPLICABLE, "detail": f"{method} has no policy to group"}
+        for method, measure in not_applicable(draft.scan(RECONCILIATION).collect())
+    ]
+    listed = pl.concat([register.collect(), pl.DataFrame(idle)], how="diagonal")
     columns = {
         "check": Column("Check"),
         "result": Column("Result"),
@@ -22,5 +29,5 @@ def chapter(draft: Draft) -> Chapter:
     return Chapter(
         "Checks",
         "A check passes if the actual figure is within the tolerance of the expected one. Any that failed stand first.",
-        [Table("Register of checks", register.collect(), columns, flag="failed", source=CHECKS.file)],
+        [Table("Register of checks", listed, columns, flag="failed", source=CHECKS.file)],
     )

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from ....engine.groups.checks import NOT_APPLICABLE, not_applicable
 from ....engine.numerics.money import rounded
 from ....schemas.reports.groups import GROUPS, RECONCILIATION
 from ...folder.draft import Draft
@@ -15,14 +16,15 @@ _MEASURE = "net_reserve"
 _METHOD = {"method": Column("Method")}
 _COMPARISON = {
     "groups": Column("Groups", Format.COUNT),
-    **amounts(exact="Exact", grouped="By groups", difference="Difference"),
-    "relative_difference": Column("Of exact", Format.FINE_PERCENT),
+    **amounts(exact_in_groups="Exact", by_groups="By groups", difference="Difference"),
+    "relative_difference_in_groups": Column("Of exact", Format.FINE_PERCENT),
 }
 _YEARS = {"elapsed_years": "Elapsed time", "remaining_term": "Remaining term"}
 
 
 def chapter(draft: Draft) -> Chapter:
     reconciliation = draft.scan(RECONCILIATION).collect()
+    reconciliation = reconciliation.with_columns(by_groups=rounded(pl.col("exact_in_groups") + pl.col("difference")))
     if reconciliation.is_empty():
         return Chapter(_TITLE, "No group method was run.")
     net = reconciliation.filter(measure=_MEASURE)
@@ -30,7 +32,7 @@ def chapter(draft: Draft) -> Chapter:
         "The net reserve by method and product",
         net.filter(pl.col("groups") > 0),
         _METHOD | PRODUCT | _COMPARISON,
-        f"A product that a method carries wholly exact is left out. {RECONCILIATION.file} has every measure.",
+        f"Only the policies that a method groups are shown. {RECONCILIATION.file} has every measure.",
         source=RECONCILIATION.file,
     )
     errors = [plot for key in _YEARS if (plot := _errors(draft, key))]
@@ -38,44 +40,51 @@ def chapter(draft: Draft) -> Chapter:
         "The exact value is what is booked. As a check on it, each method values the portfolio again from a few sums "
         "for each group. The workbook recomputes the lidstone and jecklin totals with live formulas."
     )
-    return Chapter(_TITLE, opening, [_whole(reconciliation), *errors, by_product, *_coverage(draft, net)])
+    if idle := [f"{method} for the {measure.replace('_', ' ')}" for method, measure in not_applicable(reconciliation)]:
+        opening += f" With no policy to group, and so {NOT_APPLICABLE}: {', '.join(idle)}."
+    return Chapter(_TITLE, opening, [_whole(reconciliation), *errors, by_product, *_coverage(net)])
 
 
 def _whole(reconciliation: pl.DataFrame) -> Table:
     whole = reconciliation.group_by("method", "measure", maintain_order=True).agg(
         pl.col("groups").sum(),
-        exact_sum("exact", "grouped", "difference"),
+        exact_sum("exact_in_groups", "by_groups", "difference"),
         bound=pl.when(pl.col("bound").count() > 0).then(exact_sum("bound")),
     )
+    whole = whole.filter(pl.col("groups") > 0)
     columns = _METHOD | {"measure": Column("Measure")} | _COMPARISON
     note = "The difference is the value by groups less the exact one, before any floor."
     if whole["bound"].count():
         columns |= amounts(bound="Error bound")
         note += " The error bound is guaranteed, and known without valuing any policy."
     return Table(
-        "Each method against exact, for the whole portfolio",
-        whole.with_columns(in_words("measure"), relative_difference=share("difference", "exact")),
+        "Each method against exact, on the policies that it groups",
+        whole.with_columns(in_words("measure"), relative_difference_in_groups=share("difference", "exact_in_groups")),
         columns,
         note,
         source=RECONCILIATION.file,
     )
 
 
-def _coverage(draft: Draft, net: pl.DataFrame) -> list[Table]:
+def _coverage(net: pl.DataFrame) -> list[Table]:
     """How much of the portfolio each method really checks, and why not the rest."""
-    groups = draft.scan(GROUPS).filter(measure=_MEASURE).group_by("method")
-    taken = groups.agg(count_sum("policies"), exact_sum("exact").alias("taken")).collect()
-    methods = net.group_by("method", maintain_order=True).agg(count_sum("ungrouped_policies"), exact_sum("exact"))
-    methods = methods.join(taken, on="method", how="left", maintain_order="left").fill_null(0)
+    methods = net.group_by("method", maintain_order=True).agg(
+        count_sum("policies"), count_sum("ungrouped_policies"), exact_sum("exact", "exact_in_groups")
+    )
+    methods = methods.with_columns(
+        (pl.col("policies") - pl.col("ungrouped_policies")).round(6),
+        carried=rounded(pl.col("exact") - pl.col("exact_in_groups")),
+        share=share("exact_in_groups", "exact"),
+    )
     reasons = net.drop_nulls("ungrouped_reasons").group_by("product", "ungrouped_reasons", maintain_order=True)
     return [
         Table(
             "How much each method checks",
-            methods.with_columns(carried=rounded(pl.col("exact") - pl.col("taken")), share=share("taken", "exact")),
+            methods,
             _METHOD
             | {"policies": Column("Policies in groups", Format.COUNT)}
             | {"ungrouped_policies": Column("Policies carried exact", Format.COUNT)}
-            | amounts(taken="Net reserve in groups", carried="Net reserve carried exact")
+            | amounts(exact_in_groups="Net reserve in groups", carried="Net reserve carried exact")
             | {"share": Column("Share in groups", Format.PERCENT)},
             "A policy that a method cannot take is carried at its exact value, so the method does not check it.",
         ),

@@ -1,11 +1,15 @@
+import re
+
 import polars as pl
 import pytest
 
 from deckung.engine.groups import sums
 from deckung.engine.groups.reconciliation import recompute
 from deckung.engine.valuation.portfolio import Valuation
+from deckung.pipeline import value
 from deckung.pipeline.read.assumptions import restore_assumptions
-from support.builders import ENDOWMENT, config, run_on
+from deckung.pipeline.report.summary import as_text, summarise
+from support.builders import ENDOWMENT, config, frame, run_on
 from support.dividends import with_dividends, write_lapses
 from support.grouping import ALL_METHODS, in_groups
 from support.portfolios import random_basis, random_policies
@@ -74,6 +78,38 @@ def test_a_method_outside_its_tolerance_fails_the_run(tmp_path):
 def test_a_run_with_nothing_to_group(tmp_path, change):
     result = run_on(tmp_path, [ENDOWMENT | change], grouping={"methods": ALL_METHODS}, **with_dividends())
     assert result.passed and result.report("reconciliation")["difference"].abs().sum() == 0
+
+
+def test_what_is_carried_exact_does_not_dilute_a_miss(tmp_path):
+    wide = [ENDOWMENT | {"entry_age": age, "term": 30, "elapsed_years": 20} for age in (20, 70)]
+    pension = {"product": "annuity", "entry_age": 65, "elapsed_years": 1, "premium_term": 0, "sum_insured": 1e7}
+    result = run_on(tmp_path, [*wide, pension], grouping={"methods": ["jecklin"]})
+    exact = result.report("reserves").filter(product="endowment")["net_reserve"].sum()
+    line = result.report("reconciliation").filter(measure="net_reserve", product="endowment").row(0, named=True)
+    check = result.report("checks").filter(check="jecklin:net_reserve").row(0, named=True)
+    assert (line["exact_in_groups"], check["expected"]) == pytest.approx((exact, exact))
+    assert line["relative_difference_in_groups"] == pytest.approx(line["difference"] / exact)
+    assert 0.01 * exact < abs(line["difference"]) < 0.001 * result.manifest["totals"]["reserve"]
+    assert not check["passed"] and f"{line['difference'] / exact:+.4%}" in as_text(summarise(result))
+
+
+def test_a_method_that_groups_nothing_is_not_applicable(tmp_path):
+    result = run_on(tmp_path, [ENDOWMENT | {"product": "term"}], grouping={"methods": ["lidstone", "karup"]})
+    names = result.report("checks")["check"]
+    assert result.passed and "karup:net_reserve" in names and not names.str.contains("lidstone").any()
+    assert re.search("lidstone .* not applicable", as_text(summarise(result)))
+    assert re.search("lidstone:net_reserve.{,40}not applicable", (result.out / "report.html").read_text("utf-8"), re.S)
+
+
+@pytest.mark.parametrize(("elapsed", "new"), [(0, 1), (0.5, 1), (1, 1), (1.75, 0.25), (10, 0)])
+def test_new_business_is_judged_against_its_benefits(tmp_path, elapsed, new):
+    rows = [ENDOWMENT | {"entry_age": age, "elapsed_years": elapsed} for age in (30, 40, 50)]
+    basis = {"mortality": "soa:33003", "interest": 0.0175}
+    single = value(frame([row | {"premium_term": 1} for row in rows]), config(basis))["net_premium"].sum()
+    result = run_on(tmp_path, rows, basis)
+    check = result.report("checks").filter(check="lidstone:net_reserve").row(0, named=True)
+    assert result.passed and check["actual"] != check["expected"]
+    assert check["tolerance"] == pytest.approx(0.01 * max(check["expected"], new * single))
 
 
 def test_a_fault_in_the_exact_value_breaks_the_bound(tmp_path, monkeypatch):

@@ -62,7 +62,7 @@ def test_age_and_duration(tables, reserves):
 def test_methods(book, tables):
     for method in ("lidstone", "jecklin"):
         groups = book.report("groups").filter(method=method, measure="gross_reserve")
-        row = row_of(tables["Each method against exact, for the whole portfolio"], method, "Gross reserve")
+        row = row_of(tables["Each method against exact, on the policies that it groups"], method, "Gross reserve")
         assert number(row["Groups"]) == len(groups)
         assert number(row["Difference"]) == cent(sum(groups["grouped"]) - sum(groups["exact"])) != 0
         assert number(row["Of exact"]) == pytest.approx(number(row["Difference"]) / number(row["Exact"]), abs=5e-7)

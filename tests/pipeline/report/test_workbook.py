@@ -69,7 +69,7 @@ def test_beside_every_method_with_dividends_on_a_select_table(tmp_path):
     lines = totals(result.out / "report.xlsx")
     assert lines["jecklin", "dividend_reserve", "Total"]["Groups, recomputed"] != 0
     assert_reconciles(lines, result)
-    whole = page_tables(result)["Each method against exact, for the whole portfolio"]
+    whole = page_tables(result)["Each method against exact, on the policies that it groups"]
     assert [row["Method"] for row in whole if row["Measure"] == "Dividend reserve"] == methods
     assert {row["Method"] for row in whole if row["Error bound"]} == {"moments"}
 
