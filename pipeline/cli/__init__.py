@@ -9,7 +9,6 @@ Commands import polars and Prefect inside their functions, so that `--help` is q
 import json
 import math
 import pkgutil
-import re
 import sys
 import traceback
 from collections.abc import Sequence
@@ -21,11 +20,10 @@ from typing import Any, get_origin, get_type_hints
 from cyclopts import App, CycloptsError, Parameter
 
 from ...schemas.errors import InputError
+from ..report.console import printable
 from ._streams import lenient_streams
 
 DONE, FAILED, BAD_INPUT, OUR_FAULT, INTERRUPTED = 0, 1, 2, 3, 130
-# Control characters, and those that turn the direction of writing. A terminal would obey them.
-_UNSEEN = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def _app() -> App:
@@ -98,8 +96,7 @@ def _failure(message: str, *, retry: bool = False) -> dict[str, Any]:
 
 
 def _complain(message: str) -> None:
-    """Print a message, which may quote a user's file."""
-    print(_UNSEEN.sub(lambda found: f"\\u{ord(found[0]):04x}", message), file=sys.stderr)
+    print(printable(message), file=sys.stderr)
 
 
 def _finite(value: Any) -> Any:

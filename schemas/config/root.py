@@ -14,6 +14,7 @@ from .extract import InputConfig
 from .grouping import Grouping
 from .products import ProductConfig
 from .ratings import RatingConfig
+from .report import ReportConfig
 from .schedule import Schedule
 from .section import Section
 from .sensitivities import Scenario
@@ -32,6 +33,7 @@ class Config(Section):
     grouping: Grouping = Grouping()
     checks: Checks = Checks()
     sensitivities: tuple[Scenario, ...] = ()
+    report: ReportConfig = ReportConfig()
     schedule: Schedule | None = None
     execution: Execution = Execution()
 
@@ -73,6 +75,7 @@ class Config(Section):
             product.check_bases(name, self.bases)
         for scenario in self.sensitivities:
             scenario.check_products(self.products)
+        self.report.check_columns(self.input.carry)
         return self
 
     @field_validator("sensitivities")

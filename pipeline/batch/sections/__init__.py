@@ -7,7 +7,18 @@ into reports and checks.
 from typing import Protocol
 
 from ...folder.draft import Chunk, Draft
-from . import administration, checks, groups, loadings, movement, presentation, recursion, reserves, sensitivities
+from . import (
+    administration,
+    checks,
+    groups,
+    loadings,
+    movement,
+    presentation,
+    recursion,
+    reserves,
+    sensitivities,
+    totals,
+)
 
 
 class Section(Protocol):
@@ -18,6 +29,7 @@ class Section(Protocol):
 
 SECTIONS: tuple[Section, ...] = (
     reserves,
+    totals,
     groups,
     loadings,
     sensitivities,

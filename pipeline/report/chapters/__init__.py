@@ -1,4 +1,4 @@
-"""What the report says. Each module makes one chapter from a draft's aggregates."""
+"""What the report says. Each module makes one chapter from a draft's aggregates, or None to be left out."""
 
 import polars as pl
 
@@ -19,10 +19,12 @@ from . import (
     rejects,
     reserves,
     sensitivities,
+    totals,
 )
 
 _CHAPTERS = (
     reserves,
+    totals,
     checks,
     movement,
     methods,
@@ -62,5 +64,5 @@ def document(draft: Draft) -> Document:
         not failed,
         verdict,
         warnings,
-        [module.chapter(draft) for module in _CHAPTERS],
+        [chapter for module in _CHAPTERS if (chapter := module.chapter(draft))],
     )

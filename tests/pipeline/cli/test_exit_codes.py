@@ -76,7 +76,7 @@ def test_a_mistyped_option_is_answered_in_json(command, capsys):
 @pytest.mark.parametrize("kind", [InputError, OSError, RuntimeError])
 def test_no_escape_code_reaches_the_terminal(command, capsys, kind):
     command(kind("first\nsecond \x1b[2J\x9b\r"))
-    assert "first\nsecond \\u001b[2J\\u009b\\u000d" in capsys.readouterr().err
+    assert "first\nsecond \\x1b[2J\\x9b\\r" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(("tolerance", "unbuffered", "code"), [(0, "1", 1), (1, "", 0)])
