@@ -9,7 +9,7 @@ from ..batch.execution import Runner
 from ..batch.preparation import prepared
 from ..batch.progress import Progress
 from ..folder.result import RunResult
-from ..read.config import changed, load_config
+from ..read.config import configured
 
 
 def run(
@@ -28,17 +28,12 @@ def run(
     Raises `InputError` on a bad config or file, having published nothing. A failed check raises nothing:
     see `RunResult.passed`.
     """
-    config = config if isinstance(config, Config) else load_config(config)
-    if date is not None:
-        config = changed(config, valuation_date=date)
-    if policies:
-        paths = [policies] if isinstance(policies, str | Path) else policies
-        config = changed(config, policies=[str(Path(path).absolute()) for path in paths])
-    with prepared(config, out, overwrite, previous) as (folder, target), Progress(shown=progress):
-        if prefect:
-            from ..orchestration.session import run_flow
+    config = configured(config, policies, date)
+    with Progress(shown=progress):
+        if not prefect:
+            return Runner().value(config, out, overwrite, previous)
+        from ..orchestration.session import run_flow
 
+        with prepared(config, out, overwrite, previous) as (folder, target):
             run_flow(folder, target, overwrite)
-        else:
-            Runner().run(folder, target, overwrite)
     return RunResult(target)

@@ -4,7 +4,6 @@ import logging
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib.metadata import version
-from importlib.util import find_spec
 from pathlib import Path
 
 from ...schemas.config.execution import Execution
@@ -14,11 +13,6 @@ from ..folder.draft import WORK
 _CONNECT_SECONDS, _WORKER_SECONDS = 15, 120
 # With other versions of these, a worker could come to other cents.
 _MUST_MATCH = ("deckung", "polars", "numpy")
-
-
-def require_dask() -> None:
-    if find_spec("prefect_dask") is None:
-        raise InputError('`runner = "dask"` needs the extra `dask`. In a clone: pip install ".[dask]"')
 
 
 @contextmanager

@@ -6,12 +6,15 @@ from contextvars import copy_context
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ...schemas.config import Config
 from ...schemas.config.execution import Execution
 from ...schemas.policies import policy_schema
 from ..folder.draft import Job
 from ..folder.publishing import publish
+from ..folder.result import RunResult
 from . import stages
 from .cluster import cluster_for
+from .preparation import job_folder
 from .progress import current_progress
 
 Stage = TypeVar("Stage", bound=Callable[..., Any])
@@ -23,8 +26,22 @@ class Runner:
     def wrap(self, stage: Stage) -> Stage:
         return stage
 
+    def value(
+        self, config: Config, out: str | Path | None = None, overwrite: bool = False, previous: str | Path | None = None
+    ) -> RunResult:
+        """Prepare a run, go through its stages and publish it."""
+        with job_folder(config, out, overwrite, previous) as (folder, publish_run):
+            self.complete(folder, config.execution)
+            return self.wrap(publish_run)()
+
     def run(self, folder: Path, out: Path, overwrite: bool) -> None:
-        progress, execution = current_progress(), Job.load(folder).config.execution
+        """For the flow, until it calls `value`."""
+        self.complete(folder, Job.load(folder).config.execution)
+        self.wrap(publish)(folder, out, overwrite)
+
+    def complete(self, folder: Path, execution: Execution) -> None:
+        """Turn a prepared folder into a whole run."""
+        progress = current_progress()
         progress.stage("Reading the policies")
         with ThreadPoolExecutor(1) as meanwhile:
             meanwhile.submit(policy_schema)  # imports pandera, on the core that reading leaves idle
@@ -36,7 +53,6 @@ class Runner:
             progress.advance()
         progress.stage("Writing the reports")
         self.wrap(stages.write_reports)(folder)
-        self.wrap(publish)(folder, out, overwrite)
 
     def on_threads(self, folder: Path, chunks: int, execution: Execution) -> Iterator[None]:
         value_chunk, pool = self.wrap(stages.value_chunk), ThreadPoolExecutor(execution.workers)

@@ -1,39 +1,57 @@
-"""All that comes before the stages: the refusals that need no policy, and the folder to work in."""
+"""All that comes before the stages: the refusals that need no policy, and the job for the workers."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path, PurePath
 
 from ...schemas.config import Config
 from ...schemas.errors import InputError
+from ..folder.addresses import opened, output_of
 from ..folder.draft import Job
-from ..folder.previous import open_previous
-from ..folder.publishing import staging
-from ..read.assumptions import load_assumptions
-from ..read.sources.paths import dated, policy_files
-from .cluster import require_dask
+from ..folder.previous import choose_previous, open_previous
+from ..folder.publishing import publishing
+from ..folder.result import RunResult
+from ..folder.scratch import scratch_folder
+from ..read.assumptions import load_assumptions, save_assumptions
+from ..read.sources.copies import policy_sources
+from ..read.sources.extras import require_extra
+
+
+@contextmanager
+def job_folder(
+    config: Config, out: str | Path | None, overwrite: bool, previous: str | Path | None, *, for_check: bool = False
+) -> Iterator[tuple[Path, Callable[[], RunResult]]]:
+    """The folder to work in, with the run's job, and the function that publishes it.
+
+    For a check that is a scratch folder, and the function only looks at it.
+    """
+    target, assumptions = output_of(config, out), load_assumptions(config)
+    inputs = [str(source.place) for source in policy_sources(config.policies, config).values()]
+    earlier, entries = choose_previous(config, out, previous)
+    for address in [*inputs, *([earlier] if earlier else [])]:
+        if PurePath(address).is_relative_to(target):
+            raise InputError(f"{address} is an input of the run, and would be replaced by it. Choose another --out.")
+    if config.execution.runner == "dask":
+        require_extra("dask", "prefect_dask", '`runner = "dask"`')
+    with ExitStack() as stack:
+        if for_check:
+            folder, publish = stack.enter_context(scratch_folder()), lambda: RunResult(folder)
+        else:
+            folder, publish = stack.enter_context(publishing(target, overwrite=overwrite))
+        opening = stack.enter_context(opened(earlier)) if earlier else None
+        if opening:
+            open_previous(opening, config.valuation_date)
+        manifest = save_assumptions(assumptions, folder) | entries
+        job = Job(folder, config.folder.absolute(), manifest, previous=opening, for_check=for_check)
+        job.work.mkdir()
+        job.save()
+        yield folder, publish
 
 
 @contextmanager
 def prepared(
     config: Config, out: str | Path | None, overwrite: bool, previous: str | Path | None
 ) -> Iterator[tuple[Path, Path]]:
-    """The folder to work in, with the run's job, and the folder to publish.
-
-    Whatever can be refused at once is refused here, before Prefect takes its time to start.
-    """
-    target = (config.folder / dated(config.output, config) if out is None else Path(dated(str(out), config))).resolve()
-    earlier = Path(previous).resolve() if previous else None
-    assumptions = load_assumptions(config)
-    for path in [*policy_files(config.policies, config).values(), *([earlier] if earlier else [])]:
-        if path.is_relative_to(target):
-            raise InputError(f"{path} is an input of the run, and would be replaced by it. Choose another --out.")
-    if earlier:
-        open_previous(earlier, config.valuation_date)
-    if config.execution.runner == "dask":
-        require_dask()
-    with staging(target, overwrite=overwrite) as folder:
-        job = Job(folder, assumptions, previous=earlier)
-        job.work.mkdir()
-        job.save()
-        yield folder, target
+    """For the flow, until it calls `Runner.value`."""
+    with job_folder(config, out, overwrite, previous) as (folder, _):
+        yield folder, Path(output_of(config, out))

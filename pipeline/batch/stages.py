@@ -1,8 +1,9 @@
 """The stages of a run, as plain functions. They pass paths to each other, never frames."""
 
 import shutil
+from copy import deepcopy
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import polars as pl
 
@@ -11,13 +12,11 @@ from ...engine.valuation.screening import screen
 from ...schemas.errors import InputError
 from ..folder.draft import Chunk, Draft, Job
 from ..folder.manifest import start_manifest, write_manifest
-from ..read.assumptions import save_assumptions
 from ..read.extracts.omissions import warn_of_unlike_files
 from ..read.extracts.reading import ingest, read_ids, read_piece
 from ..read.files.faults import io_errors_as_such
-from ..read.sources.copies import Source
-from ..read.sources.paths import policy_files
-from .sections import SECTIONS
+from ..read.sources.copies import policy_sources
+from .sections import SECTIONS, Section, presentation
 
 _REPEATED_IDS = "repeated_ids.arrow"
 
@@ -26,12 +25,12 @@ _REPEATED_IDS = "repeated_ids.arrow"
 def read_extracts(folder: Path) -> int:
     """Cut the policy files into pieces, and return their number."""
     job = replace(Job.load(folder), pieces=[], inputs=[], sources=[])
-    for number, (file, path) in enumerate(policy_files(job.config.policies, job.config).items()):
+    for number, (file, source) in enumerate(policy_sources(job.config.policies, job.config).items()):
         work = job.work / f"input-{number}"
-        copy = work / "source" / path.name
+        copy = work / "source" / PurePosixPath(file).name
         copy.parent.mkdir(parents=True, exist_ok=True)
-        job.sources.append(Source.of(path))
-        fingerprint = job.sources[-1].copy(copy)
+        job.sources.append(source)
+        fingerprint = source.copy(copy)
         extract = ingest(copy, file, job.config, work)
         if all(piece.path != copy for piece in extract.pieces):
             copy.unlink()
@@ -62,7 +61,7 @@ def value_chunk(folder: Path, number: int) -> None:
     repeated = pl.read_ipc((job.work / _REPEATED_IDS).read_bytes()).to_series()
     problems = pl.concat([parsed.problems, duplicate_problems(parsed.policies["policy_id"], repeated)])
     chunk = Chunk(job, number, parsed, screen(parsed.policies, job.assumptions, problems))
-    for section in SECTIONS:
+    for section in _sections(job):
         section.collect(chunk)
 
 
@@ -71,10 +70,16 @@ def write_reports(folder: Path) -> None:
     """Value the groups, reconcile, check, and complete the folder."""
     job = Job.load(folder)
     manifest = start_manifest() | {"valuation_date": job.config.valuation_date.isoformat(), "inputs": job.inputs}
-    draft = Draft(job, manifest | save_assumptions(job.assumptions, folder))
-    for section in SECTIONS:
+    draft = Draft(job, deepcopy(manifest | job.manifest))
+    for section in _sections(job):
         section.conclude(draft)
+    if job.previous:
+        draft.manifest["previous"] |= job.manifest["previous"]
     write_manifest(draft.manifest, folder)
     for source in job.sources:
         source.require_unchanged()
     shutil.rmtree(job.work)
+
+
+def _sections(job: Job) -> list[Section]:
+    return [section for section in SECTIONS if not (job.for_check and section is presentation)]

@@ -1,19 +1,21 @@
 """`deckung run`."""
 
 from pathlib import Path
+from typing import Any
 
 
 def run(
     config: Path,
     /,
     *,
-    policies: list[Path] | None = None,
+    policies: list[str] | None = None,
     date: str | None = None,
-    out: Path | None = None,
+    out: str | None = None,
     overwrite: bool = False,
-    previous: Path | None = None,
+    previous: str | None = None,
     no_prefect: bool = False,
-) -> int:
+    json: bool = False,
+) -> dict[str, Any]:
     """Value a portfolio and write its reports. Exits with 1 if a check fails.
 
     Parameters
@@ -21,17 +23,19 @@ def run(
     config
         The TOML config.
     policies
-        A policy file or glob, in place of the config's. Repeat it for more.
+        A policy file, folder, glob or s3:// address, in place of the config's. Repeat it for more.
     date
         The balance date, such as 2026-12-31, in place of the config's.
     out
-        The run's folder, in place of the config's `output`.
+        The run's folder or s3:// address, in place of the config's `output`.
     overwrite
         Replace the run that is in that folder.
     previous
-        An earlier run's folder, to explain the movement of the reserve since then.
+        An earlier run, or "latest", to explain the movement of the reserve since then.
     no_prefect
         Run the stages without Prefect. The results are the same.
+    json
+        Print the result as one JSON object.
     """
     from ..api import run as api
     from ..report.summary import as_text, summarise
@@ -47,6 +51,6 @@ def run(
         progress=True,
     )
     here = Path.cwd()
-    shown = result.out.relative_to(here) if result.out.is_relative_to(here) else result.out
+    shown = Path(result.out).relative_to(here) if Path(result.out).is_relative_to(here) else result.out
     print(f"\n{as_text(summarise(result))}\nReports: {shown}")
-    return 0 if result.passed else 1
+    return result.as_json()

@@ -32,7 +32,7 @@ def valued_rows(folder: Path) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
 
 
 @contextmanager
-def readable(folder: Path) -> Iterator[None]:
+def readable(folder: Path | str) -> Iterator[None]:
     """Turn a file that is missing or damaged into an error that says so."""
     try:
         yield

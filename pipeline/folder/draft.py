@@ -1,15 +1,15 @@
 """What the stages of a run hand to each other, and to the sections that make the reports."""
 
-import pickle
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache, partial
 from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
 import polars as pl
+from pydantic import TypeAdapter
 
 from ...engine.contracts.assumptions import Assumptions
 from ...engine.numerics.money import rounded
@@ -18,6 +18,7 @@ from ...engine.valuation.screening import Screened
 from ...schemas.config import Config
 from ...schemas.reports.report import Report
 from ...schemas.reports.reserves import AMOUNTS, RESERVES
+from ..read.assumptions import restore_assumptions
 from ..read.extracts.reading import Parsed, Piece
 from ..read.sources.copies import Source
 from .joining import join_parts, write_part
@@ -27,14 +28,24 @@ WORK = ".work"
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """All that a worker needs. It lies in the run's work folder, so that tasks pass nothing but that path."""
+    """All that a worker needs. It lies in the run's work folder, so that tasks pass nothing but that path.
+
+    It is plain data: whoever can write to that folder must not be able to run code on the workers.
+    """
 
     folder: Path  # the run, not yet published
-    assumptions: Assumptions
+    config_folder: Path
+    manifest: dict[str, Any]  # the entries known from the start: the config, and the tables that lie in `folder`
     pieces: list[Piece] = field(default_factory=list)
     inputs: list[dict[str, Any]] = field(default_factory=list)  # the manifest's entries
     sources: list[Source] = field(default_factory=list)
     previous: Path | None = None
+    for_check: bool = False  # nobody will see its reports
+
+    @cached_property
+    def assumptions(self) -> Assumptions:
+        restored = restore_assumptions(self.manifest, self.folder)
+        return replace(restored, config=restored.config.placed_in(self.config_folder))
 
     @property
     def config(self) -> Config:
@@ -52,11 +63,20 @@ class Job:
         return self.work / f"{report.name}-{number}-{batch}.parquet"
 
     def save(self) -> None:
-        _write_whole(self.work / "job.pickle", lambda path: path.write_bytes(pickle.dumps(self)))
+        _write_whole(self.work / "job.json", lambda path: path.write_bytes(_JOB.dump_json(self)))
 
     @staticmethod
     def load(folder: Path) -> "Job":
-        return pickle.loads((folder / WORK / "job.pickle").read_bytes())
+        """The chunks that one process values share one job, and so its tables."""
+        return _parsed((folder / WORK / "job.json").read_bytes())
+
+
+_JOB = TypeAdapter(Job)
+
+
+@lru_cache(maxsize=1)
+def _parsed(text: bytes) -> Job:
+    return _JOB.validate_json(text)
 
 
 @dataclass(frozen=True, eq=False)

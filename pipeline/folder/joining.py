@@ -1,6 +1,9 @@
 """Join Parquet files without decoding them, so that the workers do all the encoding.
 
-Neither polars nor pyarrow can copy a row group as it is. The numbers here are those of the fields in parquet.thrift.
+Neither polars nor pyarrow can copy a row group as it is. The quickest way with either, Arrow parts that polars streams
+into one file, takes a whole run 24 % more processor time, and moves all the encoding from the workers to one machine.
+
+The numbers here are those of the fields in parquet.thrift.
 """
 
 from collections.abc import Sequence
@@ -13,7 +16,7 @@ import polars as pl
 from .thrift import Struct, read_struct, write_struct
 
 _MAGIC = b"PAR1"
-_SCHEMA, _ROWS, _ROW_GROUPS = 2, 3, 4  # FileMetaData
+_SCHEMA, _ROWS, _ROW_GROUPS, _KEY_VALUES = 2, 3, 4, 5  # FileMetaData
 _COLUMNS, _GROUP_OFFSET, _ORDINAL = 1, 5, 7  # RowGroup
 _CHUNK_OFFSET, _METADATA, _PAGE_INDEXES = 2, 3, (4, 5, 6, 7)  # ColumnChunk
 _PAGE_OFFSETS = (9, 10, 11, 14)  # ColumnMetaData
@@ -28,9 +31,8 @@ def write_part(frame: pl.DataFrame, path: Path) -> None:
 def join_parts(parts: Sequence[Path], target: Path) -> None:
     """Write the rows of all parts, in order, as one file. A column that some lack is blank for those."""
     first, _ = _footer(parts[0])
-    if any(_footer(part)[0][_SCHEMA] != first[_SCHEMA] for part in parts[1:]):
-        scans = [pl.scan_parquet(part, glob=False) for part in parts]
-        pl.concat(scans, how="diagonal_relaxed", parallel=False).sink_parquet(target, compression="snappy")
+    if any(_types(_footer(part)[0]) != _types(first) for part in parts[1:]):
+        _join_unlike(parts, target)
         return
     groups, rows = [], 0
     with target.open("wb") as joined:
@@ -44,6 +46,26 @@ def join_parts(parts: Sequence[Path], target: Path) -> None:
         first[_ROWS][1], first[_ROW_GROUPS][1][1] = rows, groups
         data = write_struct(first)
         joined.write(data + len(data).to_bytes(4, "little") + _MAGIC)
+
+
+def _types(footer: Struct) -> tuple[object, object]:
+    """Parquet's schema, and Arrow's, which alone knows such things as an Enum's categories or a time zone."""
+    return footer[_SCHEMA], footer.get(_KEY_VALUES)
+
+
+def _join_unlike(parts: Sequence[Path], target: Path) -> None:
+    scans = [pl.scan_parquet(part, glob=False, hive_partitioning=False) for part in parts]
+    columns = {column for scan in scans for column in scan.collect_schema().items()}
+    # polars finds no common type for two Enums, or for two time zones.
+    unlike = [(name, dtype) for name, dtype in columns if any(name == other and dtype != its for other, its in columns)]
+    common: dict[str, pl.DataType] = {}
+    for name, dtype in unlike:
+        if dtype in (pl.Enum, pl.Categorical):
+            common[name] = pl.String()
+        elif isinstance(dtype, pl.Datetime) and dtype.time_zone:
+            common.setdefault(name, pl.Datetime("us", "UTC"))
+    scans = [scan.cast({name: common[name] for name in scan.collect_schema() if name in common}) for scan in scans]
+    pl.concat(scans, how="diagonal_relaxed", parallel=False).sink_parquet(target, compression="snappy")
 
 
 def _footer(path: Path) -> tuple[Struct, int]:

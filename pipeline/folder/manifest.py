@@ -3,6 +3,7 @@
 import hashlib
 import json
 import platform
+import re
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -11,11 +12,14 @@ from typing import Any
 
 from ...schemas.errors import InputError
 from ..read.files.hashing import sha256
+from ..read.sources.paths import is_litter
 
 MANIFEST = "manifest.json"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # The manifest's own SHA-256, taken while zeros stand in its place.
 _SEAL, _UNSEALED = "seal", "0" * 64
+# A hidden file that no desktop makes is somebody's doing.
+_HIDDEN = re.compile(r"(^|/)\.(?!DS_Store$|directory$|_|~lock\.)")
 _PACKAGES = ("deckung", "numpy", "pandera", "polars", "prefect", "pyarrow", "pydantic", "pymort")
 
 
@@ -49,6 +53,7 @@ def _encoded(manifest: dict[str, Any]) -> bytes:
 def changed_files(folder: Path) -> dict[str, str]:
     """Each file that is not as the run left it, with "changed", "missing" or "added"."""
     present = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if not path.is_dir()}
+    present = {name: path for name, path in present.items() if not is_litter(name) or _HIDDEN.search(name)}
     if MANIFEST not in present:
         return {MANIFEST: "missing"}
     text = present.pop(MANIFEST).read_bytes()
@@ -71,15 +76,20 @@ def changed_files(folder: Path) -> dict[str, str]:
 
 def read_manifest(folder: Path) -> dict[str, Any]:
     try:
-        manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+        return parse_manifest((folder / MANIFEST).read_bytes(), str(folder))
     except OSError as error:
         raise InputError(f"{folder} is not a run: cannot read {MANIFEST} ({error.strerror}).") from error
+
+
+def parse_manifest(data: bytes, run: str) -> dict[str, Any]:
+    try:
+        manifest = json.loads(data)
     except ValueError as error:
-        raise InputError(f"{folder / MANIFEST} is not valid JSON: {error}.") from error
+        raise InputError(f"{run}/{MANIFEST} is not valid JSON: {error}.") from error
     if not isinstance(manifest, dict) or not {"format_version", "valuation_date", "rows"} <= manifest.keys():
-        raise InputError(f"{folder / MANIFEST} is not the manifest of a run.")
+        raise InputError(f"{run}/{MANIFEST} is not the manifest of a run.")
     if manifest["format_version"] not in range(1, FORMAT_VERSION + 1):
-        raise InputError(f"{folder} has format version {manifest['format_version']}. Upgrade Deckung to open it.")
+        raise InputError(f"{run} has format version {manifest['format_version']}. Upgrade Deckung to open it.")
     return manifest
 
 

@@ -4,17 +4,42 @@ import ctypes
 import os
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
 
 from filelock import FileLock, Timeout
 
-from ...schemas.errors import InputError
+from ...schemas.errors import InputError, TemporaryError
+from ..read.sources.buckets import in_bucket
+from .bucket import Upload
 from .manifest import MANIFEST, is_run
+from .result import RunResult
+from .scratch import scratch_folder
 
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
+
+
+@contextmanager
+def publishing(out: Path | str, *, overwrite: bool) -> Iterator[tuple[Path, Callable[[], RunResult]]]:
+    """An empty folder to write a run in, and the function that publishes it at `out`."""
+    key = in_bucket(out)
+    upload = Upload(key, overwrite) if key else None
+    with scratch_folder() if upload else staging(Path(out), overwrite=overwrite) as folder:
+
+        def publish_run() -> RunResult:
+            if upload is None:
+                publish(folder, Path(out), overwrite)
+                return RunResult(out)
+            upload.publish(folder)
+            return RunResult.of_upload(str(out), folder)
+
+        try:
+            yield folder, publish_run
+        finally:
+            if upload:
+                upload.withdraw()
 
 
 def _beside(out: Path, purpose: str) -> Path:
@@ -31,7 +56,7 @@ def staging(out: Path, *, overwrite: bool) -> Iterator[Path]:
         out.parent.mkdir(parents=True, exist_ok=True)
         lock.acquire(timeout=0)
     except Timeout:
-        raise InputError(f"Another run is writing {out}. Wait for it, or choose another folder with --out.") from None
+        raise TemporaryError(f"Another run is writing {out}. Wait for it, or choose another --out.") from None
     except OSError as error:
         raise InputError(f"Cannot write {out}: {error.strerror}.") from error
     try:

@@ -1,8 +1,9 @@
 """Read a config file."""
 
+import datetime
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from pydantic import ValidationError
 from ...schemas.config import Config
 from ...schemas.errors import InputError
 from .files.text import read_text
+from .sources.buckets import in_bucket
 
 _BACKSLASHES = "In double quotes a backslash is an escape. Write a Windows path with / or in single quotes: 'C:\\data'."
 # What people type that TOML does not take, and what to write instead.
@@ -71,6 +73,21 @@ def parse_config(settings: Mapping[str, Any], origin: str) -> Config:
         return Config.model_validate(settings)
     except ValidationError as error:
         raise InputError(explain_errors(error, origin)) from None
+
+
+def configured(
+    config: str | Path | Config,
+    policies: str | Path | Sequence[str | Path] | None = None,
+    date: datetime.date | str | None = None,
+) -> Config:
+    """A config, or its file, with the options of a run in place of its own keys."""
+    config = config if isinstance(config, Config) else load_config(config)
+    if date is not None:
+        config = changed(config, valuation_date=date)
+    if policies:
+        named = [policies] if isinstance(policies, str | Path) else policies
+        config = changed(config, policies=[str(in_bucket(name) or Path(name).absolute()) for name in named])
+    return config
 
 
 def changed(config: Config, **settings: Any) -> Config:

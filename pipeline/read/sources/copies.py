@@ -1,10 +1,15 @@
 """A run reads a private copy of each policy file, so that the manifest's hash is of the very bytes it valued."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ....schemas.errors import InputError
+from ....schemas.config import Config
+from ....schemas.errors import InputError, LateExtractError
+from ..files.hashing import sha256
+from .buckets import ChangedObjectError, Key, in_bucket
+from .paths import dated, is_litter, policy_files
 
 _BLOCK = 2**20
 
@@ -13,25 +18,65 @@ _BLOCK = 2**20
 class Source:
     """A policy file as it was when the run began to read it."""
 
-    path: Path
-    state: tuple[int, ...]
+    place: Path | Key
+    state: str | None
 
     @classmethod
-    def of(cls, path: Path) -> "Source":
-        status = path.stat()
-        return cls(path, (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+    def of(cls, place: Path | Key) -> "Source":
+        if isinstance(place, Key):
+            return cls(place, place.etag())
+        if not place.exists():
+            return cls(place, None)
+        status = place.stat()
+        return cls(place, f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}")
 
     def copy(self, target: Path) -> str:
         """Copy the file, and return its SHA-256."""
-        digest = hashlib.sha256()
-        with self.path.open("rb") as original, target.open("wb") as copy:
-            while block := original.read(_BLOCK):
-                digest.update(block)
-                copy.write(block)
+        if isinstance(self.place, Key):
+            try:
+                self.place.download(target)
+            except ChangedObjectError:
+                raise self._changed() from None
+            fingerprint = sha256(target)
+        else:
+            digest = hashlib.sha256()
+            with self.place.open("rb") as original, target.open("wb") as copy:
+                while block := original.read(_BLOCK):
+                    digest.update(block)
+                    copy.write(block)
+            fingerprint = digest.hexdigest()
         self.require_unchanged()
-        return digest.hexdigest()
+        return fingerprint
 
     def require_unchanged(self) -> None:
         """An export that was still being written can end at a line's end, and look complete."""
-        if not self.path.exists() or Source.of(self.path) != self:
-            raise InputError(f"{self.path} changed during the run. Run again when it is complete.")
+        if Source.of(self.place) != self:
+            raise self._changed()
+
+    def _changed(self) -> InputError:
+        return LateExtractError(f"{self.place} changed during the run. Run again when it is complete.")
+
+
+def policy_sources(patterns: Sequence[str], config: Config) -> dict[str, Source]:
+    """The files that paths, folders, globs and addresses in buckets name, each once, by its name in reports."""
+    if not patterns:
+        raise InputError("No policy file is named. Set `policies` in the config, or pass --policies.")
+    sources: dict[str, Source] = {}
+    for pattern in patterns:
+        if key := in_bucket(dated(pattern, config)):
+            sources |= {str(source.place): source for source in _objects(key)}
+        else:
+            sources |= {file: Source.of(path) for file, path in policy_files([pattern], config).items()}
+    return sources
+
+
+def _objects(key: Key) -> list[Source]:
+    """As on a disk: the object of that name, else those that match it, else all below the folders that do."""
+    if (source := Source.of(key)).state is not None:
+        return [source]
+    spelt = set(key.name.split("/"))
+    for pattern in (key, key / "**") if key.is_pattern else (key / "**",):
+        folder, etags = pattern.glob()
+        if wanted := [name for name in sorted(etags) if not any(map(is_litter, set(name.split("/")) - spelt))]:
+            return [Source(folder / name, etags[name]) for name in wanted]
+    raise LateExtractError(f"There is no policy file {key}.")

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import UTC, date, datetime
 
 import numpy as np
 import polars as pl
@@ -44,3 +44,20 @@ def test_two_readers_find_the_rows_of_all_parts(tmp_path, sizes):
 def test_parts_with_other_columns(tmp_path):
     frames = [pl.DataFrame({"a": [1], "b": ["x"]}), pl.DataFrame({"a": [2], "c": [0.5]})]
     assert pl.read_parquet(joined(tmp_path, frames)).rows() == [(1, "x", None), (2, None, 0.5)]
+
+
+@pytest.mark.parametrize("second", [pl.Enum(["a", "b"]), pl.Enum(["b", "c"]), pl.Categorical, pl.String])
+def test_an_enum_keeps_its_values_whatever_the_next_part_has(tmp_path, second):
+    frames = [
+        pl.DataFrame({"fund": ["b", "a"]}, {"fund": pl.Enum(["a", "b"])}),
+        pl.DataFrame({"fund": ["b", None]}, {"fund": second}),
+        pl.DataFrame({"fund": ["z"]}, {"fund": pl.Enum(["z"])}),
+    ]
+    assert pl.read_parquet(joined(tmp_path, frames))["fund"].to_list() == ["b", "a", "b", None, "z"]
+    assert pl.read_parquet(joined(tmp_path, frames[:1] * 2)).schema == frames[0].schema
+
+
+def test_times_in_two_zones_stay_the_same_moments(tmp_path):
+    noon = pl.DataFrame({"at": [datetime(2026, 1, 1, 12, tzinfo=UTC)]})
+    frames = [noon.with_columns(pl.col("at").dt.convert_time_zone(zone)) for zone in ("Asia/Tokyo", "Europe/Zurich")]
+    assert pl.read_parquet(joined(tmp_path, frames))["at"].to_list() == [noon.item()] * 2
