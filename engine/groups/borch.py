@@ -63,6 +63,7 @@ class Series:
     c: float
     selection: Selection
     ages: Ints  # the entry ages that have both select and ultimate rates
+    fitted_ages: Ints  # those of them to which the effect of selection is fitted
 
     def nearest_age(self, age: int) -> int:
         return int(self.ages[np.argmin(np.abs(self.ages - age))])
@@ -100,4 +101,4 @@ def series(table: Table) -> Series | None:
     if fit is None or fitted.sum() < 2:
         return None
     slope, constant = np.polyfit(fit.c ** ages[fitted], effect[fitted], 1)
-    return Series(table, np.exp(-fit.a), fit.b / (fit.c - 1), fit.c, Selection(constant, slope), ages)
+    return Series(table, np.exp(-fit.a), fit.b / (fit.c - 1), fit.c, Selection(constant, slope), ages, ages[fitted])

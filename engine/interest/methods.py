@@ -122,12 +122,22 @@ class Estimate:
 
 
 @dataclass(frozen=True)
+class PoukkaK:
+    """k = B_2 B_0 / B_1² at the old rate (eq. 36), Poukka's mean of it, and Christen's estimate (eq. 57)."""
+
+    exact: float
+    constant: float
+    parabola: float | None
+
+
+@dataclass(frozen=True)
 class Rebased:
     """The value at the old rate, the exact value at the new one, and every method's, best first."""
 
     old_value: float
     exact: float
     methods: tuple[Estimate, ...]
+    poukka_k: PoukkaK | None = None  # None if nothing is paid later
 
     def __getitem__(self, method: str) -> Estimate:
         by_name = {estimate.method: estimate for estimate in self.methods}
@@ -143,7 +153,14 @@ def by_every_method(change: Change) -> Rebased:
         return np.inf if estimate.difference is None else max(abs(estimate.difference), _TIE * exact)
 
     estimates = [_estimate(name, change, exact) for name in METHODS]
-    return Rebased(float(change.value), exact, tuple(sorted(estimates, key=distance)))
+    return Rebased(float(change.value), exact, tuple(sorted(estimates, key=distance)), _poukka_k(change))
+
+
+def _poukka_k(change: Change) -> PoukkaK | None:
+    b0, b1, b2, _ = change.sums
+    with np.errstate(all="ignore"):
+        k = float(b2 / b1 * b0 / b1)
+        return PoukkaK(k, _POUKKA_K, parabolas.poukka_k(change)) if np.isfinite(k) else None
 
 
 def _estimate(name: str, change: Change, exact: float) -> Estimate:

@@ -68,6 +68,15 @@ def with_estimated_b2(change: Change) -> Sums:
     return change.sums._replace(b2=np.asarray(b2))
 
 
+def poukka_k(change: Change) -> float | None:
+    """Eq. 57: Poukka's k as (m + 1) / (m + 2), with the degree m of N or M. Only for lifelong yearly benefits."""
+    benefit = change.benefit
+    if benefit.term is not None or benefit.timing == "continuous" or benefit.life.years < 2:
+        return None
+    m = _degree_of_table(change, 0)
+    return float((m + 1) / (m + 2)) if np.isfinite(m) else None
+
+
 def taylor_parabola(change: Change, known: int = 1) -> float:
     """Eq. 51 and 52 with the estimated sums."""
     return float(np.polynomial.polynomial.polyval(-change.y, estimated_sums(change, _ORDER, known)))

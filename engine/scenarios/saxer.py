@@ -15,7 +15,7 @@ from ..contracts.disability import active_rates
 from ..contracts.kinds import Lives, kind_of
 from ..numerics.arrays import Floats
 from ..numerics.recursion import during, present_values
-from ..valuation.kernel import Streams, Values, anniversaries
+from ..valuation.kernel import Streams, Values, anniversaries, value_contracts
 
 # By the kind of product and the one assumption that changes.
 METHODS = {
@@ -82,6 +82,36 @@ def _factors(old: Contracts, new: Contracts) -> dict[str, Floats]:
         factors |= {"jakob": jakob(kind.lives(old), kind.lives(new)), "heubeck_fischer": heubeck_fischer(*rates)}
     # A claim in payment no longer depends on these rates.
     return {method: np.where(old.state == ALIVE, factor, 1.0) for method, factor in factors.items()}
+
+
+def new_policy(old: Contracts, new: Contracts, changed: str) -> dict[tuple[str, str], float]:
+    """A new policy's benefits and premium per unit on other rates: exactly, and by each formula that covers the change.
+
+    The keys are the quantity and the method.
+    """
+    before, after = (value_contracts(one).at_issue for one in (old, new))
+    found = {("benefits", "exact"): after.benefits, ("premium", "exact"): after.benefits / after.premiums}
+    if (old.product.config.kind, changed) in METHODS:
+        factors = _factors(old, new)
+        for number, formula in enumerate(("i", "ii"), 1):
+            found["benefits", f"saxer_{formula}"] = benefits = before.benefits * factors[f"saxer_{formula}"][0]
+            if old.premium_term[0] == old.term[0]:
+                found["premium", f"saxer_iii_{number}"] = benefits / before.premiums
+                if changed == "incidence":
+                    found |= _premium_error(f"premium_error_{formula}", benefits, before, after)
+    return {key: float(values[0]) for key, values in found.items()}
+
+
+def _premium_error(quantity: str, benefits: Floats, before: Streams, after: Streams) -> dict[tuple[str, str], Floats]:
+    """The error of P = ä_ai / (ä - ä_ai) with an approximate ä_ai, and Saxer's estimate of it, ä / ä_aa² × Δä_ai.
+
+    ä is the annuity on all lives, ä_aa + ä_ai, which he takes to stay as it was.
+    """
+    all_lives = before.premiums + before.benefits
+    return {
+        (quantity, "exact"): benefits / (all_lives - benefits) - after.benefits / after.premiums,
+        (quantity, "saxer_error"): all_lives / after.premiums**2 * (benefits - after.benefits),
+    }
 
 
 def scaled_values(cells: Cells, values: Values, new: Contracts, methods: tuple[str, ...]) -> dict[str, Values]:

@@ -48,6 +48,12 @@ def _runs_off(contracts: Contracts) -> Bools:
     return contracts.wears_off & is_multiplicative(contracts) & (contracts.extra_mortality != 0)
 
 
+def has_level_extra(contracts: Contracts) -> Bools:
+    """Whether section II of Jecklin (1945) applies, which alone allows fewer premiums than years."""
+    pays_extra = (contracts.premium_term > 0) & (contracts.lien == 0)
+    return (contracts.product.config.kind in _MULTIPLES) & pays_extra & _runs_off(contracts)
+
+
 def is_linear_endowment(contracts: Contracts) -> Bools:
     """A lien withholds a share of the death benefit, so its formulas do not carry over to the other kinds."""
     return is_linear(contracts) & (contracts.product.config.kind == "endowment")
@@ -104,7 +110,7 @@ APPROXIMATIONS = (
     Approximation(
         EXTRA_PREMIUM,
         "jecklin45_level",
-        lambda of: (of.product.config.kind in _MULTIPLES) & (of.premium_term > 0) & _runs_off(of) & (of.lien == 0),
+        has_level_extra,
         lambda life, of: jecklin45.level_extra(life, of.extra_mortality, of.rating_term, of.extra_premium_term),
     ),
     Approximation(

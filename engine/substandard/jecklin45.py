@@ -25,8 +25,19 @@ def short_varying_extra(life: Endowments, extra_mortality: Share, years: Years) 
 
 def level_extra(life: Endowments, extra_mortality: Share, years: Years, paying_years: Years) -> Floats:
     """Σ C α_t (1 - t/n) / (N(x) - N(x+k)): the level extra premium, paid for k years. Section II."""
-    paying = annuity_due(life.rates, 1 / (1 + life.interest), np.minimum(paying_years, life.term))[0]
-    return extra_mortality * _at_risk(life, years) / paying
+    return extra_mortality * _at_risk(life, years) / _paying(life, life.rates, paying_years)
+
+
+def level_extra_on_reserve(life: Endowments, extra_mortality: Share, years: Years, paying_years: Years) -> Floats:
+    """Section II's first form, with the reserve tV where `level_extra` puts t/n."""
+    at_risk = life.total(life.deaths * _run_off(life, years) * (1 - life.reserves))
+    return extra_mortality * at_risk / _paying(life, life.rates, paying_years)
+
+
+def level_extra_of_rated(life: Endowments, extra_mortality: Share, years: Years, paying_years: Years) -> Floats:
+    """`level_extra` with N on the rated rates: variant a) of section II's table."""
+    rated = np.minimum(life.rates * (1 + extra_mortality * _run_off(life, years)), 1.0)
+    return extra_mortality * _at_risk(life, years) / _paying(life, rated, paying_years)
 
 
 def lien(life: Endowments, extra_mortality: Share, years: Years) -> Floats:
@@ -94,6 +105,11 @@ def _run_off(life: Endowments, years: Years) -> Floats:
 def _at_risk(life: Endowments, years: Years) -> Floats:
     """Σ C w (1 - t/n) / D(x), where t/n stands for the reserve."""
     return life.total(life.deaths * _run_off(life, years) * (1 - life.year / life.term))
+
+
+def _paying(life: Endowments, rates: Floats, paying_years: Years) -> Floats:
+    """(N(x) - N(x+k)) / D(x)."""
+    return annuity_due(rates, 1 / (1 + life.interest), np.minimum(paying_years, life.term))[0]
 
 
 def _positive(values: Floats) -> Floats:

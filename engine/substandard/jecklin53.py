@@ -27,6 +27,13 @@ def i3(life: Endowments, extra_mortality: Floats | float) -> Floats:
     return extra_mortality * (1 / life.at(np.zeros_like(life.interest)).annuity - 1 / life.term) * _for_interest(life)
 
 
+def ix(life: Endowments, constant: float) -> Floats:
+    """1/e' + 1/e'' - 1/n for 1/e(x:n), where the rates a + b c^x are split into a (VII) and b c^x (VIII)."""
+    parts = (np.full_like(life.rates, constant), life.rates - constant)
+    first, second = (Endowments(rates, np.zeros_like(life.interest), life.term).annuity for rates in parts)
+    return 1 / first + 1 / second - 1 / life.term
+
+
 def xiii(life: Endowments, flat_extra: Floats | float) -> Floats:
     """(a' / (1 - (1-a')^n) - 1/n) (1 + i n/4)."""
     # The first term is 1/e at the constant rate a' (X), which also holds at a' = 0.
@@ -72,6 +79,12 @@ def xxii(life: Endowments, rated_rates: Floats) -> Floats:
 def xxiv(life: Endowments, rated_rates: Floats) -> Floats:
     """The same with each year weighted by n - t, which stands for the sum at risk. The right side of XXIV."""
     return _mean_extra(life, rated_rates, (life.term - life.year).astype(np.float64))
+
+
+def mean_duration(life: Endowments, rates: Floats) -> Floats:
+    """Σ t q / Σ q. XXII and XXIV agree where it is the same on the rated rates as on the standard ones."""
+    total = life.total(rates)
+    return life.total(rates * life.year) / np.where(total > 0, total, np.nan)
 
 
 def _mean_extra(life: Endowments, rated_rates: Floats, weights: Floats | float) -> Floats:

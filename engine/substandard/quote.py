@@ -10,7 +10,7 @@ from ...schemas.errors import InputError
 from ..contracts.contract import THROUGHOUT, Contracts
 from ..contracts.ratings import rated_rates
 from ..valuation.portfolio import Valuation
-from . import exact, jecklin45
+from . import exact, jecklin45, workings
 from .endowments import Endowments
 from .figures import (
     EXACT,
@@ -18,16 +18,18 @@ from .figures import (
     FIGURES,
     LIEN,
     figures,
+    is_classical,
     is_linear_endowment,
-    is_mixed,
     is_temporary,
     may_carry_lien,
 )
 from .loadings import standard_valuation
-from .recasting import recast_contracts
+from .recasting import auxiliary_curve, recast_contracts
 from .schedules import Schedule, lien_schedule, yearly_schedule
 
 COVERED = "covered_extra_mortality"
+# The quantities that are money. The others are shares or years.
+AMOUNTS = (EXTRA_PREMIUM, workings.WITHOUT_INTEREST)
 # How far a two-point rating may leave the range between its points, as a share of the rate, without a warning.
 _STRAYING = 0.1
 
@@ -39,7 +41,7 @@ class Premiums(NamedTuple):
 
 @dataclass
 class Quote:
-    """Premiums are yearly amounts, and so are the figures of the extra premium. Schedules are per unit sum."""
+    """Premiums are yearly amounts, and so are the figures of `AMOUNTS`. Schedules are per unit sum."""
 
     standard: Premiums
     rated: Premiums
@@ -71,14 +73,15 @@ def quote(valuation: Valuation) -> Quote:
             covered[COVERED, "jecklin45_inverse"] = float(inverse[0])
 
     result = Quote(_premiums(standard_valuation(valuation)), _premiums(valuation))
+    values = covered
     if one.is_rated[0]:
-        values = dict(zip(FIGURES, figures(one)[0].tolist(), strict=True))
-        size = float(valuation.sizes[0][0])
-        values |= {key: value * size for key, value in values.items() if key[0] == EXTRA_PREMIUM}
+        values |= dict(zip(FIGURES, figures(one)[0].tolist(), strict=True))
         if may_carry_lien(one)[0] and (one.written_term[0] != THROUGHOUT or one.rating_years[0] != THROUGHOUT):
             values |= _add_liens(result, one, float(exact.equivalent_lien(one, premium)[0]))
-        result.figures = {key: value for key, value in (covered | values).items() if np.isfinite(value)}
-        _add_recast(result, one)
+        _warn_of_straying(result, one)
+    values |= _add_workings(result, one, is_recast=np.isfinite(values.get((EXTRA_PREMIUM, "jecklin53_xx"), np.nan)))
+    size = float(valuation.sizes[0][0])
+    result.figures = {key: of * (size if key[0] in AMOUNTS else 1) for key, of in values.items() if np.isfinite(of)}
     return result
 
 
@@ -108,10 +111,23 @@ def _add_liens(result: Quote, one: Contracts, needed: float) -> dict[tuple[str, 
     return {(LIEN, EXACT): needed, (LIEN, "jecklin45_simple"): simple}
 
 
-def _add_recast(result: Quote, one: Contracts) -> None:
-    if is_mixed(one)[0] and (EXTRA_PREMIUM, "jecklin53_xx") in result.figures:
+def _add_workings(result: Quote, one: Contracts, is_recast: bool) -> dict[tuple[str, str], float]:
+    """Add the recast rating, and return the figures that only a quote has."""
+    found, has_auxiliary = workings.level_extras(one), "auxiliary" in one.basis.tables
+    if is_recast:
         shift, constant = recast_contracts(one)
         result.recast = int(shift[0]), float(constant[0])
+        found |= workings.worked_example(one, *result.recast)
+    if is_recast or (has_auxiliary and is_classical(one)[0]):
+        found |= workings.split_table(one)
+    if has_auxiliary and not auxiliary_curve(one.basis, one.sex_code[0]):
+        result.warnings.append(
+            "The auxiliary table is not used: it needs fixed rates for the ages 20 to 73 that grow like a + b c^x."
+        )
+    return {key: float(values[0]) for key, values in found.items()}
+
+
+def _warn_of_straying(result: Quote, one: Contracts) -> None:
     if exact.is_two_point(one)[0] and exact.lasts_throughout(one)[0]:
         key = "incidence" if one.product.config.kind == "disability_annuity" else "mortality"
         table = one.table_rates(int(one.term[0]), key, one.age_rating)[:, 0]
@@ -120,6 +136,6 @@ def _add_recast(result: Quote, one: Contracts) -> None:
         low, high = sorted((one.extra_mortality[0], one.extra_mortality_final[0]))
         if (extras < low - _STRAYING).any() or (extras > high + _STRAYING).any():
             result.warnings.append(
-                f"Between its two points the extra mortality ranges from {extras.min():.0%} to {extras.max():.0%}, "
+                f"Between its two points the extra {key} ranges from {extras.min():.0%} to {extras.max():.0%}, "
                 "since the table's rates do not rise steadily over this term. Rate this life in another way."
             )

@@ -1,11 +1,12 @@
-"""A rating recast as an age shift and a constant, on a table q = a + b c^x. Jecklin (1953), XIX."""
+"""A rating recast as an age shift and a constant, on an auxiliary table q = a + b c^x. Jecklin (1953), II and XIX."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from ..contracts.assumptions import Basis
 from ..contracts.contract import Contracts
-from ..numerics.arrays import Floats
+from ..numerics.arrays import Floats, Ints
 from ..tables.makeham_fit import MakehamFit, three_sum_fit
 from .exact import is_two_point
 
@@ -27,19 +28,31 @@ def two_point_line(first: Floats, last: Floats, initial: Floats, final: Floats) 
     return slope, (initial - slope) * first
 
 
+def auxiliary_curve(basis: Basis, sex_code: int) -> MakehamFit | None:
+    """The curve through the basis's `auxiliary` table, or else through its mortality. None if no curve fits."""
+    named = basis.tables["auxiliary"][sex_code] if "auxiliary" in basis.tables else None
+    table, factor = (named, basis.config.mortality_factor) if named else (basis.table(sex_code), 1.0)
+    # A generational table has no one curve.
+    fit = None if table.is_generational else three_sum_fit(table)
+    return fit and fit._replace(a=fit.a * factor, b=fit.b * factor)
+
+
+def auxiliary_rates(fit: MakehamFit, age: Ints) -> Floats:
+    return fit.a + fit.b * fit.c**age
+
+
 def recast_contracts(contracts: Contracts) -> Recast:
-    """Each contract's whole rating on the fit to its table, with m to the nearest year. m is NaN without a fit."""
-    slope, constant = contracts.extra_mortality, contracts.flat_extra
-    if (two_point := is_two_point(contracts)).any():
-        rates = contracts.table_rates(int(contracts.term.max()) + 1, age_rating=contracts.age_rating)
-        last = rates[contracts.term, np.arange(len(contracts))]
-        line = two_point_line(rates[0], last, contracts.extra_mortality, contracts.extra_mortality_final)
-        slope, constant = np.where(two_point, line[0], slope), np.where(two_point, constant + line[1], constant)
-    # An age rating with a constant needs no fit, and a generational table has no one curve to fit.
-    shift, flat = np.where(slope == 0, 0.0, np.nan), constant.copy()
+    """Each contract's whole rating on its auxiliary curve, with m to the nearest year. m is NaN without a curve."""
+    two_point, age = is_two_point(contracts), contracts.entry_age + contracts.age_rating
+    # An age rating with a constant needs no curve.
+    shift, flat = np.where(two_point | (contracts.extra_mortality != 0), np.nan, 0.0), contracts.flat_extra.copy()
     for code in np.unique(contracts.sex_code):
-        table = contracts.basis.table(code)
-        if not table.is_generational and (fit := three_sum_fit(table)):
+        if fit := auxiliary_curve(contracts.basis, code):
+            # A curve with a negative a can start below 0, where a share of the rate has no meaning.
+            first, last = auxiliary_rates(fit, age), auxiliary_rates(fit, age + contracts.term)
+            ends = np.where(first > 0, first, np.nan), last
+            slope, constant = two_point_line(*ends, contracts.extra_mortality, contracts.extra_mortality_final)
+            slope, constant = np.where(two_point, slope, contracts.extra_mortality), np.where(two_point, constant, 0.0)
             lives = contracts.sex_code == code
-            shift[lives], flat[lives] = recast(fit, slope[lives], constant[lives])
+            shift[lives], flat[lives] = recast(fit, slope[lives], (constant + contracts.flat_extra)[lives])
     return Recast(np.round(shift + contracts.age_rating), flat)

@@ -8,9 +8,8 @@ from cyclopts import Group, Parameter
 
 from ....schemas.kinds import KindName
 
-_BASIS, _LIFE, _RATING = (
-    Parameter(group=Group(name, sort_key=place)) for place, name in enumerate(("Basis", "Life and contract", "Rating"))
-)
+_GROUPS = ("Basis", "Life and contract", "Rating", "The papers' formulas")
+_BASIS, _LIFE, _RATING, _PAPERS = (Parameter(group=Group(name, sort_key=place)) for place, name in enumerate(_GROUPS))
 
 
 def quote(
@@ -38,6 +37,10 @@ def quote(
     rating_class: Annotated[str | None, _RATING] = None,
     extra_premium_years: Annotated[int | None, _RATING] = None,
     lien: Annotated[float | None, _RATING] = None,
+    auxiliary: Annotated[str | None, _PAPERS] = None,
+    scenario: Annotated[str | None, _PAPERS] = None,
+    series: Annotated[int | None, _PAPERS] = None,
+    borch_age: Annotated[int | None, _PAPERS] = None,
     json: bool = False,
 ) -> None:
     """Price one life: standard premium, extra premium, lien, and each approximation beside the exact value.
@@ -90,15 +93,24 @@ def quote(
         How long the extra premium is paid, by default the premium term.
     lien
         The share of the death benefit withheld in the first year. Given alone, the extra mortality is found from it.
+    auxiliary
+        The table a + b c^x on which Jecklin recasts a rating. By default the basis's, or a fit to its mortality.
+    scenario
+        One of the config's sensitivities: the premium on it, with Saxer's formulas where they apply.
+    series
+        Show Börlin's series for this life, so many years after issue.
+    borch_age
+        The mean entry age x0 of those series. By default the config's, or 35.
     json
         Print JSON in place of tables.
     """
     flags = dict(locals())
     from ....schemas.policies import COLUMNS
-    from .pricing import quote_basis, quote_life
+    from .life import quote_basis
+    from .pricing import quote_life
     from .text import as_text
 
-    assumptions, name = quote_basis(config, product, table, interest, kind)
+    assumptions, name = quote_basis(config, product, table, interest, kind, auxiliary)
     policy = {column: given for column, given in flags.items() if column in COLUMNS and given is not None}
-    result = quote_life(assumptions, policy | {"product": name})
+    result = quote_life(assumptions, policy | {"product": name}, scenario, series, borch_age)
     print(dumps(result, indent=2, allow_nan=False) if json else as_text(result))

@@ -6,11 +6,20 @@ from typing import Any
 
 from ...report.console import aligned
 
+_MONEY, _SHARE, _YEARS = ",.2f", ".2%", ".3f"
+# Each title, in which {rates} is what a rating acts on, and the format of the figures.
 _QUANTITIES = {
-    "covered_extra_mortality": "Extra mortality that the lien covers",
-    "extra_premium": "Extra net premium",
-    "equivalent_lien": "Lien in place of the extra",
-    "equivalent_extra_mortality": "Constant extra mortality of the same price",
+    "covered_extra_mortality": ("Extra {rates} that the lien covers", _SHARE),
+    "extra_premium": ("Extra net premium", _MONEY),
+    "equivalent_lien": ("Lien in place of the extra", _SHARE),
+    "equivalent_extra_mortality": ("Constant extra {rates} of the same price", _SHARE),
+    "mean_duration": ("Mean duration of the standard rates", _YEARS),
+    "rated_mean_duration": ("Mean duration of the rated rates", _YEARS),
+    "premium_without_interest": ("Endowment premium at 0%, auxiliary table", _MONEY),
+    "benefits": ("Value of the benefits {on}", _MONEY),
+    "premium": ("Level net premium {on}", _MONEY),
+    "premium_error_i": ("Error that formula I leaves in the premium", _MONEY),
+    "premium_error_ii": ("Error that formula II leaves in the premium", _MONEY),
 }
 _COLUMNS = {
     "year": "Year",
@@ -25,13 +34,16 @@ _COLUMNS = {
 
 
 def as_text(quote: dict[str, Any]) -> str:
-    parts = [_heading(quote["policy"]), _premiums(quote), *_figures(quote["figures"]), _notes(quote)]
+    figures = _figures(quote["figures"] + quote["other_rates"], quote["policy"])
+    parts = [_heading(quote["policy"]), _premiums(quote), *figures, _notes(quote)]
     if quote["lien_schedule"]:
         title = "The lien" if quote["policy"].get("lien") else "The lien offered instead, at the standard premium"
         parts.append(_schedule(title, quote["lien_schedule"]))
     if quote["yearly_schedule"]:
         title = "Or each year pays for itself, by an extra premium or by a smaller death benefit"
         parts.append(_schedule(title, quote["yearly_schedule"]))
+    if quote["series"]:
+        parts.append(_series(quote["series"]))
     parts += [f"Warning: {warning}" for warning in quote["warnings"]]
     return "\n\n".join(part for part in parts if part)
 
@@ -45,14 +57,19 @@ def _heading(policy: dict[str, Any]) -> str:
     deferral = f", deferred {_years(policy['deferral'])}" if policy.get("deferral") else ""
     life = " ".join(filter(None, [f"age {policy['entry_age']}", policy.get("sex")]))
     contract = f"{policy['kind'].replace('_', ' ').capitalize()} of {policy['sum_insured']:,.2f} {term}{deferral}"
-    return f"{contract}, {life}, on {policy['table']} at {policy['interest'] * 100:g}%\nRating: {_rating(policy)}"
+    tables = policy["table"] + (f" with the incidence {policy['incidence']}" if "incidence" in policy else "")
+    return f"{contract}, {life}, on {tables} at {policy['interest'] * 100:g}%\nRating: {_rating(policy)}"
+
+
+def _rated_rates(policy: dict[str, Any]) -> str:
+    return "incidence" if "incidence" in policy else "mortality"
 
 
 def _rating(policy: dict[str, Any]) -> str:
     extras = []
     if policy.get("extra_mortality") or "extra_mortality_final" in policy:
         final = f" to {policy['extra_mortality_final'] * 100:+g}%" if "extra_mortality_final" in policy else ""
-        extras.append(f"mortality {policy.get('extra_mortality', 0) * 100:+g}%{final}")
+        extras.append(f"{_rated_rates(policy)} {policy.get('extra_mortality', 0) * 100:+g}%{final}")
     if policy.get("flat_extra"):
         extras.append(f"{policy['flat_extra'] * 1000:+g} per mille")
     if not extras and policy.get("lien") and not policy.get("age_rating"):
@@ -81,22 +98,32 @@ def _premiums(quote: dict[str, Any]) -> str:
     return aligned([["Single premium" if single else f"Yearly premium, for {_years(years)}", *columns], *rows])
 
 
-def _figures(figures: list[dict[str, Any]]) -> list[str]:
+def _figures(figures: list[dict[str, Any]], policy: dict[str, Any]) -> list[str]:
     """One table for each quantity, all with the same widths."""
     rows = []
+    words = {"rates": _rated_rates(policy), "on": "on the scenario" if "scenario" in policy else "with the rating"}
     for quantity, of_quantity in groupby(figures, itemgetter("quantity")):
-        style = ",.2f" if quantity == "extra_premium" else ".2%"
+        title, style = _QUANTITIES[quantity]
         exact, *others = of_quantity
+        headers = ("Difference", "Error") if others else ("", "")
+        rows += [[""] * 4, [title.format(**words), f"{exact['value']:{style}}", *headers]]
         rows += [
-            [""] * 4,
-            [_QUANTITIES[quantity], f"{exact['value']:{style}}", *(("Difference", "Error") if others else ("", ""))],
+            [f"  {one['method']}", f"{one['value']:{style}}", f"{one['difference']:+z{style}}", _error(one, ".1%")]
+            for one in others
         ]
-        for figure in others:
-            error = f"{figure['difference'] / abs(figure['exact']):+z.1%}" if figure["exact"] else ""
-            rows.append(
-                [f"  {figure['method']}", f"{figure['value']:{style}}", f"{figure['difference']:+z{style}}", error]
-            )
     return aligned(rows).strip("\n").split("\n\n") if rows else []
+
+
+def _error(figure: dict[str, Any], style: str) -> str:
+    return f"{figure['difference'] / abs(figure['exact']):+z{style}}" if figure["exact"] else ""
+
+
+def _series(factors: list[dict[str, Any]]) -> str:
+    rows = [
+        [one["quantity"], one["method"], f"{one['value']:z.6f}", f"{one['exact']:z.6f}", _error(one, ".3%")]
+        for one in factors
+    ]
+    return aligned([["Börlin's series", "Method", "Value", "Exact", "Error"], *rows], left=2)
 
 
 def _notes(quote: dict[str, Any]) -> str:

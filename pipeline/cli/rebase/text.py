@@ -26,6 +26,9 @@ def as_text(benefit: dict[str, Any], result: Rebased) -> str:
     ]
     refused = [[one.method, one.equations, one.reason] for one in result.methods if one.reason]
     parts = [_heading(benefit), aligned(rows, left=2), aligned([["Does not apply", "", ""], *refused], left=3)]
+    if k := result.poukka_k:
+        parabola = "" if k.parabola is None else f", and eq. 57 gives {k.parabola:.4f}"
+        parts.insert(2, f"Poukka's k (eq. 36) is {k.exact:.4f}. He takes {k.constant}{parabola}.")
     return "\n\n".join(parts)
 
 

@@ -1,37 +1,52 @@
 """The tables and examples of Christen (1930)."""
 
-import tomllib
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from deckung.engine.interest import age_shifts, differences, parabolas
+from deckung.engine.interest.benefits import Benefit, Change
 from deckung.engine.interest.lives import Life
 from deckung.engine.interest.mortality_laws import Makeham
 from deckung.engine.interest.series import FORMULAS, Sums
 from deckung.pipeline.api.rebase import rebase
 from deckung.pipeline.read.tables.catalogue import load_table
+from support.printed import assert_printed, load_printed
 
-PRINTED = tomllib.loads(Path(__file__).with_name("christen_1930.toml").read_text(encoding="utf-8"))
+PRINTED = load_printed(Path(__file__).with_name("christen_1930.toml"))
 
 
 @pytest.mark.parametrize("case", PRINTED["case"], ids=lambda case: case["method"])
 def test_a_printed_table(case):
     benefit = {"timing": "arrears"} | case["benefit"]
-    found = [
-        [rebase(**benefit, entry_age=age, new_interest=rate)[case["method"]] for age in case["ages"]]
-        for rate in case["new_rates"]
-    ]
+    found = [rebase(**benefit, entry_age=age, new_interest=rate) for rate in case["new_rates"] for age in case["ages"]]
     computed = {
-        "values": np.array([[one.value for one in row] for row in found]),
-        "errors": np.array([[-one.difference for one in row] for row in found]),
+        "values": [one[case["method"]].value for one in found],
+        "exact": [one.exact for one in found],
+        "errors": [-one[case["method"]].difference for one in found],
     }
     assert computed.keys() & case.keys()
     for name in computed.keys() & case.keys():
-        printed = np.array(case[name])
-        known = ~np.isnan(printed)
-        assert computed[name][known] == pytest.approx(printed[known], abs=case["tolerance"])
+        assert_printed(computed[name], case[name], case["tolerance"])
+
+
+def test_poukkas_k():
+    case, annuity = PRINTED["poukka_k"], {"table": "textbook", "timing": "arrears", "new_interest": 0.0}
+    found = [
+        [rebase(**annuity, entry_age=age, interest=rate).poukka_k for rate in case["rates"]] for age in case["ages"]
+    ]
+    assert_printed([[k.exact for k in row] for row in found], case["values"], 0.005)
+    # Eq. 57 with Table I's m of 4.020, which rests on the Text-Book's own rates from age 20.
+    assert found[0][1].parabola == pytest.approx(5.020 / 6.020, abs=0.005)
+
+
+def test_the_error_of_the_estimated_second_sums():
+    case, table = PRINTED["second_sums"], load_table("textbook")
+    changes = [Change(Benefit(Life(table, age), "annuity", timing="arrears"), 0.04, 0.04) for age in case["ages"]]
+    ratios = np.array([parabolas.with_estimated_b2(change).b2 / change.sums.b2 for change in changes])
+    assert ratios == pytest.approx(np.divide(case["estimated"], case["exact"]), abs=0.002)
+    assert_printed(100 * (ratios - 1), case["errors_in_per_cent"], 0.05)
 
 
 def test_the_shift_of_duration():
@@ -81,7 +96,7 @@ def test_the_series_of_an_assurance():
     assert series_terms(case["terms"][0], case["m"], 5) == pytest.approx(case["terms"], abs=1e-6)
     for rate, value in case["table"]:
         terms = series_terms(case["terms"][0], case["m"], 5, rate - 0.04)
-        assert case["value"] - sum(terms[::2]) + sum(terms[1::2]) == pytest.approx(value, abs=2e-5)
+        assert_printed(case["value"] - sum(terms[::2]) + sum(terms[1::2]), value, 2e-5)
 
 
 @pytest.mark.parametrize("formula", ["poukka", "christen"])
@@ -91,4 +106,4 @@ def test_the_rows_for_age_20(formula):
     b1 = (younger["terms"][0] * 1.04 / 0.005 - younger["value"]) * (1 + case["value"]) / younger["value"]
     sums = Sums(case["value"], b1, parabolas.higher_sum(b1, 81, PRINTED["degree"]["m"], 1), np.nan)
     for rate, value in case[formula]:
-        assert FORMULAS[formula].value(sums, (rate - 0.04) / 1.04) == pytest.approx(value, abs=0.002)
+        assert_printed(FORMULAS[formula].value(sums, (rate - 0.04) / 1.04), value, 0.002)

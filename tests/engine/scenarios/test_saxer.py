@@ -1,9 +1,7 @@
-"""Saxer's factors: against his tables, and against his formulas written out."""
+"""Saxer's factors: against his formulas written out."""
 
 import math
-import tomllib
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,25 +12,7 @@ from support.disability_reference import AGES, DisabilityReference, incidence, w
 from support.reference import Reference, sssm, sult
 from support.scenarios import COVER, by_method, reports
 
-PRINTED = tomllib.loads(Path(__file__).with_name("saxer_1953.toml").read_text())
 ACTIVE = ENDOWMENT | {"product": "cover", "sum_insured": 12_000, "elapsed_years": 5.25}
-
-
-def from_collection_two_to_three():
-    _, second, _, third, _ = np.array(PRINTED["annuities"]["rows"]).T[:, :, None]
-    first = np.full_like(second, 0.01)
-    return (saxer_ii(first, first * third) / saxer_ii(first, first * second))[:-1, 0]
-
-
-def test_table_2_follows_from_table_1():
-    _, _, table_1, _, table_2 = np.array(PRINTED["annuities"]["rows"]).T
-    assert table_1 * from_collection_two_to_three() == pytest.approx(table_2, abs=PRINTED["annuities"]["tolerance"])
-
-
-def test_table_5_follows_from_table_4():
-    age, table_4, table_5 = np.array(PRINTED["premiums"]["rows"]).T
-    factors = from_collection_two_to_three()[age.astype(int) - 45]
-    assert table_4 * factors == pytest.approx(table_5, abs=PRINTED["premiums"]["tolerance"])
 
 
 def written_out(old, new):

@@ -1,12 +1,16 @@
 """Jecklin (1945). Its tables need the Swiss table of 1921/30, so these are its identities and plain sums."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from deckung.engine.substandard import jecklin45
 from deckung.engine.substandard.endowments import Endowments
 from deckung.pipeline.read.tables.catalogue import load_table
+from support.printed import assert_printed, by_key, load_printed, quoted
 
+PRINTED = load_printed(Path(__file__).with_name("jecklin_1945.toml"))
 SWISS = load_table("soa:34020")
 RANDOM = np.random.default_rng(1945)
 AGE, TERM, EXTRA = RANDOM.integers(20, 55, 200), RANDOM.integers(5, 31, 200), RANDOM.uniform(0.1, 3, 200)
@@ -35,11 +39,27 @@ def test_the_formulas_are_the_papers_sums():
         assert not varying[m:, life].any() and not short[m:, life].any()
 
 
-def test_the_short_form_gives_the_printed_column():
-    # Section I, column b, for x = 30 and m = 8, from its first entry of 4.12 per mille.
-    life = Endowments(np.full((25, 1), 0.00412), np.array([0.0275]), np.array([25]))
-    found = 1000 * jecklin45.short_varying_extra(life, 1.0, 8)[:9, 0]
-    assert found == pytest.approx([4.12, 3.61, 3.09, 2.58, 2.06, 1.55, 1.03, 0.52, 0], abs=0.0051)
+@pytest.mark.parametrize("column", PRINTED["columns"])
+def test_the_short_form_gives_the_printed_column(column):
+    life = Endowments(np.full((20, 1), column[0] / 1000), np.array([0.0275]), np.array([20]))
+    found = 1000 * jecklin45.short_varying_extra(life, 1.0, len(column))[: len(column) + 1, 0]
+    assert_printed(found, [*column, 0], PRINTED["tolerance"])
+
+
+def test_a_quote_gives_all_three_forms_of_the_level_extra():
+    rating = "--extra-mortality 1.5 --rating-years 8 --rating-shape linear --extra-premium-years 5"
+    found = by_key(quoted(f"--table soa:34020 --interest 0.0275 --age 40 --term 20 {rating}")["figures"])
+    t = np.arange(8)
+    extra = 1.5 * (8 - t) / 8
+    at_risk = np.array([D[40 + u : 60].sum() / D[40 + u] for u in t]) * D[40] / D[40:60].sum()
+    rated = D[40] * np.cumprod([1, *((1 - (1 + extra) * SWISS.ultimate[40:48]) / 1.0275)[:4]])
+    expected = {
+        "jecklin45_level": (C[40:48] * extra * (1 - t / 20)).sum() / D[40:45].sum(),
+        "jecklin45_level_reserve": (C[40:48] * extra * at_risk).sum() / D[40:45].sum(),
+        "jecklin45_level_rated": (C[40:48] * extra * (1 - t / 20)).sum() / rated.sum(),
+    }
+    for method, share in expected.items():
+        assert found["extra_premium", method] == pytest.approx(1e5 * share, abs=0.0051)
 
 
 def test_lien_and_inverse_undo_each_other():

@@ -1,7 +1,6 @@
 """The figures printed in Jecklin (1953), and de Finetti's basis against integration."""
 
 import math
-import tomllib
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,29 +14,34 @@ from deckung.engine.substandard.endowments import Endowments
 from deckung.engine.substandard.recasting import recast, two_point_line
 from deckung.engine.tables.makeham_fit import auxiliary_table, three_sum_fit
 from deckung.pipeline.read.tables.catalogue import load_table
+from support.printed import assert_printed, by_key, load_printed, quoted
 
-PRINTED = tomllib.loads(Path(__file__).with_name("jecklin_1953.toml").read_text(encoding="utf-8"))
+PRINTED = load_printed(Path(__file__).with_name("jecklin_1953.toml"))
 AUXILIARY, SWISS = load_table("sm1939_auxiliary"), load_table("soa:34020")
 FIT = three_sum_fit(AUXILIARY)
+ON_SWISS = "--table soa:34020 --auxiliary sm1939_auxiliary --interest 0.03 --sum 1000000"
 
 
 def columns(name):
-    return [np.array(column) for column in zip(*PRINTED[name]["rows"], strict=True)]
+    """The ages and terms as numbers, and the figures as they are marked."""
+    age, second, *figures = zip(*PRINTED[name]["rows"], strict=True)
+    return np.array(age), np.array(second), *figures
 
 
 def assert_per_mille(found, printed, name):
-    np.testing.assert_allclose(1000 * found, printed, rtol=0, atol=PRINTED[name]["tolerance"])
+    assert_printed(1000 * np.array(found), printed, PRINTED[name]["tolerance"])
 
 
 def test_table_1_is_the_fit_to_itself():
     assert pytest.approx((0.000810008, 0.000105148, 1.093543226), rel=1e-9) == FIT
-    age, rate, survivors, growing, growing_survivors = columns("table_1")
-    for fit, rates, lives in ((FIT, rate, survivors), (FIT._replace(a=0.0), growing, growing_survivors)):
+    age, *printed = columns("table_1")
+    for fit, (rates, lives, sums) in ((FIT, printed[:3]), (FIT._replace(a=0.0), printed[3:])):
         found = auxiliary_table(fit).ultimate[age]
         assert_per_mille(found, rates, "table_1")
-        assert 1e5 * np.cumprod(1 - found[:-1]) == pytest.approx(
-            lives[1:], abs=PRINTED["table_1"]["survivors_tolerance"]
-        )
+        survivors, tolerance = 1e5 * np.cumprod([1, *(1 - found[:-1])]), PRINTED["table_1"]["survivors_tolerance"]
+        assert_printed(survivors, lives, tolerance)
+        for row, total in enumerate(sums):
+            assert_printed(survivors[row:].sum(), total, tolerance * (len(sums) - row))
 
 
 def test_the_auxiliary_table_keeps_the_three_sums():
@@ -47,18 +51,27 @@ def test_the_auxiliary_table_keeps_the_three_sums():
 
 
 def test_table_2():
-    age, term, whole, constant, growing = columns("table_2")
-    for fit, printed in ((FIT, whole), (FIT._replace(b=0.0), constant), (FIT._replace(a=0.0), growing)):
-        assert_per_mille(1 / Endowments.on(auxiliary_table(fit), age, term, 0).annuity, printed, "table_2")
+    age, term, *printed = columns("table_2")
+    fits = (FIT, FIT._replace(b=0.0), FIT._replace(a=0.0))
+    whole, constant, growing = (Endowments.on(auxiliary_table(fit), age, term, 0) for fit in fits)
+    found = [whole.premium, 1 / term, constant.premium, growing.premium]
+    found += [whole.premium + 1 / term, jecklin53.ix(whole, FIT.a) + 1 / term]
+    assert_per_mille(found, printed, "table_2")
+
+
+def test_a_quote_gives_table_2():
+    age, term, whole, certain, _, _, _, parts = PRINTED["table_2"]["rows"][7]
+    found = by_key(quoted(f"{ON_SWISS} --age {age} --term {term}")["figures"])
+    assert found["premium_without_interest", "exact"] / 1000 == pytest.approx(whole, abs=0.005)
+    assert found["premium_without_interest", "jecklin53_ix"] / 1000 == pytest.approx(parts - certain, abs=0.01)
 
 
 def test_table_3():
-    age, term, rated, constant, standard, together = columns("table_3")
+    age, term, *printed = columns("table_3")
     life = Endowments.on(AUXILIARY, age, term, 0)
-    assert_per_mille(1 / replace(life, rates=life.rates + 0.005).annuity, rated, "table_3")
-    assert_per_mille(life.premium, standard, "table_3")
-    assert_per_mille(jecklin53.xiii(life, 0.005) + 1 / term, constant, "table_3")
-    assert_per_mille(jecklin53.xiii(life, 0.005) + 1 / term + life.premium, together, "table_3")
+    rated, constant = replace(life, rates=life.rates + 0.005).premium, jecklin53.xiii(life, 0.005) + 1 / term
+    found = [rated, 1 / term, constant, life.premium, rated + 1 / term, constant + life.premium]
+    assert_per_mille(found, printed, "table_3")
 
 
 def test_table_4():
@@ -66,36 +79,56 @@ def test_table_4():
     for interest, *factors in PRINTED["table_4"]["rows"]:
         life = Endowments.on(SWISS, [40] * len(extras), 20, interest)
         found = jecklin53.xvi(life, extras) / jecklin53.xv(life, extras)
-        assert found == pytest.approx(factors, abs=PRINTED["table_4"]["tolerance"])
+        assert_printed(found, factors, PRINTED["table_4"]["tolerance"])
 
 
 def test_table_5():
-    age, term, extra, by_xiii, by_xiv = columns("table_5")
-    life = Endowments.on(SWISS, age, term, 0.03)
-    assert_per_mille(jecklin53.xiii(life, extra / 1000), by_xiii, "table_5")
-    assert_per_mille(jecklin53.xiv(life, extra / 1000), by_xiv, "table_5")
+    age, term, extra, *printed = columns("table_5")
+    life, formulas = Endowments.on(SWISS, age, term, 0.03), (jecklin53.xiii, jecklin53.xiv, jecklin53.xviii)
+    assert_per_mille([formula(life, np.array(extra) / 1000) for formula in formulas], printed, "table_5")
+
+
+def test_table_6():
+    age, term, exact, with_life, certain = columns("table_6")
+    life = Endowments.on(load_table(PRINTED["table_6"]["table"]), age, term, 0.035)
+    found = [replace(life, rates=life.rates + 0.002).premium - life.premium]
+    found += [0.8 * formula(life, 0.0025) for formula in (jecklin53.xvi, jecklin53.xvii, jecklin53.xviii)]
+    assert_per_mille(found, [exact, with_life, with_life, certain], "table_6")
 
 
 @pytest.mark.parametrize("example", PRINTED["examples"], ids=["rising", "falling"])
-def test_worked_example(example):
+def test_the_steps_of_a_worked_example(example):
     line = two_point_line(*AUXILIARY.ultimate[[35, 55]], example["initial"], example["final"])
     shift, flat_extra = recast(FIT, *line)
-    # The paper's b is rounded to 0.001 per mille, which c^35 = 22.9 carries into a'.
-    assert 1000 * flat_extra == pytest.approx(example["flat_extra"], abs=0.0005 * 22.9)
-    assert FIT.c**shift == pytest.approx(example["growth_factor"], abs=0.0005 / 0.105)
+    assert_printed(1000 * flat_extra, example["flat_extra"], 0.001)
+    assert_printed(FIT.c**shift, example["growth_factor"], 0.005)
     years, extra = example["rounded"]["age_rating"], example["rounded"]["flat_extra"]
-    assert (np.round(shift), np.round(flat_extra, 3)) == (years, extra)
-
     life, older = (Endowments.on(SWISS, age, 20, 0.03) for age in (35, 35 + years))
-    premiums = [life.premium, older.premium, jecklin53.xvii(life, extra)]
-    printed = [example[name] for name in ("standard_premium", "older_premium", "xvii")]
-    assert 1000 * np.concatenate(premiums) == pytest.approx(printed, abs=0.01)
-    # The printed α' is XXIV's left side, from premiums rounded to 0.01 per mille that differ by about 2.
-    from_premiums = jecklin53.xx(life, older, extra) / jecklin53.i2(life, 1.0)
-    assert 100 * from_premiums == pytest.approx(example["xxiv_from_premiums"], abs=0.5)
+    printed = [example[name] for name in ("older_premium", "xvii")]
+    assert_printed(1000 * np.array([older.premium, jecklin53.xvii(life, extra)]), printed, 0.01)
 
-    life, older = (Endowments.on(AUXILIARY, age, 20, 0.03) for age in (35, 35 + years))
-    assert 100 * jecklin53.xxii(life, older.rates + extra) == pytest.approx(example["xxii"], abs=0.01)
+
+@pytest.mark.parametrize(("example", "unrounded"), [(PRINTED["examples"][0], 1.92), (PRINTED["examples"][1], 1.76)])
+def test_a_quote_gives_a_worked_example(example, unrounded):
+    rating = f"--extra-mortality {example['initial']} --extra-mortality-final {example['final']}"
+    quote = quoted(f"{ON_SWISS} --age 35 --term 20 {rating}")
+    found, premium = by_key(quote["figures"]), quote["standard_premium"] / 1000
+    assert quote["recast"] == pytest.approx(example["rounded"], abs=0.0005)
+    assert found["extra_premium", "jecklin53_xx"] / 1000 == pytest.approx(unrounded, abs=0.005)
+    figures = {
+        "standard_premium": premium,
+        "xx": premium + found["extra_premium", "jecklin53_xx_rounded"] / 1000,
+        "xxii": 100 * found["equivalent_extra_mortality", "jecklin53_xxii_rounded"],
+        "xxiii": found["extra_premium", "jecklin53_xxiii"] / 1000,
+        "xxiv_from_premiums": 100 * found["equivalent_extra_mortality", "jecklin53_xxiv_rounded"],
+        "mean_durations": [
+            10 * found[name, "jecklin53_auxiliary"] for name in ("mean_duration", "rated_mean_duration")
+        ],
+    }
+    for name, value in figures.items():
+        assert_printed(value, example[name], 0.01)
+    rates, year = SWISS.ultimate[35:55], np.arange(20)
+    assert found["mean_duration", "exact"] == pytest.approx(np.average(year, weights=rates))
 
 
 def test_a_recast_rating_has_the_same_rates_at_every_age():

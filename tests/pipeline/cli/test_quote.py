@@ -8,7 +8,10 @@ import pytest
 
 from deckung.pipeline.cli import main
 from support.builders import ROOT, settings, write_config
+from support.disability_reference import DisabilityReference, write_tables
+from support.printed import by_key
 from support.reference import Reference
+from support.scenarios import COVER
 
 ON_TABLE = "--table sult --interest 0.03 --age 40"
 LIFE = f"{ON_TABLE} --term 20"
@@ -39,6 +42,39 @@ def test_a_configs_product_gives_net_and_gross_premiums(tmp_path, quote):
     net, gross = Reference(POLICY | rating | {"product": "term"}, basis).premiums()
     names = ("standard_premium", "extra_premium", "standard_gross_premium", "extra_gross_premium")
     assert [found[name] for name in names] == pytest.approx([*net, *gross], abs=0.0051)
+
+
+def test_a_disability_quote_speaks_of_the_incidence(tmp_path, quote, capsys):
+    basis = BASIS | write_tables(tmp_path)
+    path = write_config(tmp_path / "c.toml", settings(basis, products=COVER))
+    flags = "--age 40 --term 20 --extra-mortality 0.5"
+    assert main(["quote", str(path), *flags.split()]) == 0
+    text = capsys.readouterr().out
+    assert "Rating: incidence +50%" in text and "mortality" not in text
+    found = quote(flags, path)
+    figures = by_key(found["other_rates"])
+    (rated, _), _ = DisabilityReference(POLICY | {"product": "cover", "extra_mortality": 0.5}, basis).premiums()
+    assert figures["premium", "exact"] == pytest.approx(rated, abs=0.0051)
+    assert figures["premium", "saxer_iii_2"] == pytest.approx(1.5 * found["standard_premium"], abs=0.013)
+
+
+def test_a_scenario_gives_the_premium_on_its_basis(tmp_path, quote):
+    scenario = {"name": "worse", "interest_shift": -0.01, "mortality_factor": 1.2}
+    path = write_config(tmp_path / "c.toml", settings(BASIS, sensitivities=[scenario]))
+    figures = by_key(quote("--product endowment --age 40 --term 20 --scenario worse", path)["other_rates"])
+    life = Reference(POLICY, BASIS | {"interest": 0.02, "mortality_factor": 1.2})
+    expected = {("benefits", "exact"): life.benefits(0), ("premium", "exact"): life.premiums()[0][0]}
+    assert figures == pytest.approx(expected, abs=0.0051)
+
+
+def test_the_flag_and_the_basis_name_the_same_auxiliary_table(tmp_path, quote):
+    basis, flags = {"interest": 0.03, "mortality": "soa:34020"}, "--product endowment --age 35 --term 20"
+    flags += " --extra-mortality 0.5 --extra-mortality-final 1"
+    plain = write_config(tmp_path / "plain.toml", settings(basis))
+    named = write_config(tmp_path / "named.toml", settings(basis | {"auxiliary": {"M": "sm1939_auxiliary"}}))
+    by_flag = quote(f"{flags} --sex M --auxiliary sm1939_auxiliary", plain)
+    assert by_flag == quote(f"{flags} --sex M", named)
+    assert by_flag["recast"] != quote(flags, plain)["recast"]
 
 
 def test_a_standard_life_has_no_extra(quote):
@@ -86,6 +122,7 @@ def test_each_year_pays_for_its_own_extra_risk(quote):
         (f"{LIFE} --extra-mortality 1 --rating-shape linear --rating-years 11", "simple lien of 50.00% is unsafe"),
         (f"{LIFE} --kind term --extra-mortality 3", "No lien can replace"),
         (f"{LIFE} --extra-mortality 0.5 --extra-mortality-final 1", None),
+        (f"{LIFE} --extra-mortality 1 --flat-extra 0.002 --auxiliary soa:443", "auxiliary table is not used"),
         ("--table soa:34020 --interest 0 --age 20 --term 12 --extra-mortality-final 1", "Between its two points"),
     ],
 )
@@ -104,6 +141,11 @@ def test_warnings(quote, flags, warning):
         (f"{LIFE} --sum nan", "--sum-insured NaN"),
         (f"{LIFE} --age-rating {10**30}", "age_rating must be from -50 to 50"),
         (f"{LIFE} --lien 1", "more than any extra mortality"),
+        (f"{LIFE} --auxiliary sm1939", "There is no table"),
+        (f"{LIFE} --scenario up", "Give a config that has [[sensitivities]]"),
+        (f"{LIFE} --series 20", "from 0 to 19"),
+        (f"{LIFE} --borch-age 30", "belongs to --series"),
+        (f"{LIFE} --series 5 --borch-age 140", "--borch-age 140: the series need an age from"),
         (f"{LIFE} --product KLV", "Give the config's path"),
         (f"{LIFE} --kind disability_annuity", "Define it in a config"),
         (f"{ON_TABLE} --kind annuity", "no premium to quote"),
@@ -119,15 +161,16 @@ def test_bad_flags_are_explained(capsys, monkeypatch, flags, message):
     assert message in capsys.readouterr().err
 
 
-def test_the_page_shows_real_output(capsys, monkeypatch):
+@pytest.mark.parametrize("path", [PAGE])
+def test_the_page_shows_real_output(capsys, monkeypatch, path):
     monkeypatch.chdir(ROOT)
-    page = PAGE.read_text(encoding="utf-8").replace(" \\\n", " ")
+    page = path.read_text(encoding="utf-8").replace(" \\\n", " ")
     examples = re.findall(r"^\$ deckung (.*)\n((?:(?!\$ |```).*\n)*)", page, re.MULTILINE)
     assert examples
     for command, shown in examples:
         assert main(command.split()) == 0
         printed = capsys.readouterr().out
-        assert printed == shown or not shown
+        assert printed == shown or not shown or (shown.endswith("...\n") and printed.startswith(shown[:-4]))
 
 
 def test_the_pages_python_runs():
