@@ -1,5 +1,6 @@
 """`explain` and `verify`, on a run that has been moved and whose inputs are gone."""
 
+import hashlib
 import json
 import re
 import shutil
@@ -10,6 +11,7 @@ import pytest
 
 from deckung.engine.groups.reconciliation import METHODS
 from deckung.pipeline.api import run as runs
+from deckung.pipeline.audit.verification import STEPS
 from deckung.pipeline.cli import main
 from deckung.pipeline.folder.manifest import read_manifest, write_manifest
 from support.audits import everything, valued
@@ -104,7 +106,21 @@ def test_explain_does_not_vouch_for_an_edited_reserve(run, deckung):
 
 def test_an_untouched_run_verifies_though_it_failed_a_check(original, deckung):
     code, text = deckung("verify", original)
-    assert (code, text.count(": ok"), "failed these checks: max_rejects" in text) == (0, 7, True)
+    assert (code, text.count(": ok"), "failed these checks: max_rejects" in text) == (0, len(STEPS) + 1, True)
+
+
+def test_verify_answers_in_json(run, capsys):
+    def answer(folder):
+        return main(["verify", str(folder), "--json"]), json.loads(capsys.readouterr().out)
+
+    code, whole = answer(run)
+    assert (code, whole["passed"], "max_rejects" in whole["failed_checks"]) == (0, True, True)
+    assert whole["manifest_sha256"] == hashlib.sha256((run / "manifest.json").read_bytes()).hexdigest()
+    (run / "checks.parquet").unlink()
+    code, spoilt = answer(run)
+    assert (code, spoilt["passed"], spoilt["steps"][0]["faults"]) == (1, False, ["checks.parquet is missing"])
+    code, none = answer(run / "tables")
+    assert (code, none["passed"], "is not a run" in none["error"]) == (2, False, True)
 
 
 def test_any_file_that_is_changed_or_missing_is_named(run, deckung):
