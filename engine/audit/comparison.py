@@ -20,7 +20,7 @@ def rounding_tolerance(size: Any) -> Any:
 def all_figures(trace: Trace) -> dict[str, float]:
     """Every amount of the policy's row in `reserves.parquet`, unrounded."""
     figures = trace.figures | {"dividend_reserve": dividend_reserve(trace) * trace.policy.count}
-    return {name: figures[name] for name in AMOUNTS}
+    return {name: figures.get(name, 0.0) for name in AMOUNTS}
 
 
 def disagreements(trace: Trace, written: Mapping[str, Any]) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, Self
 
@@ -15,7 +16,7 @@ from .contract import CONTRACT_COLUMNS, Contracts
 # Rates in one block. Smaller ones fit the cache better, but keep threads waiting on each other for the interpreter.
 _BLOCK_SIZE = 2**18
 # Cells are in this order, so that the kernel meets long runs of one table, one term and one shape of rating.
-_LEADING = ("product_code", "sex_code", "written_term", "rating_years", "wears_off")
+_LEADING = ("product_code", "survivor_share", "sex_code", "written_term", "rating_years", "wears_off")
 CELL_COLUMNS = tuple(dict.fromkeys((*_LEADING, *CONTRACT_COLUMNS, "elapsed_years")))
 
 
@@ -34,6 +35,11 @@ class Cells:
 
     def __len__(self) -> int:
         return len(self.contract)
+
+    @cached_property
+    def spread(self) -> Contracts:
+        """Each cell's contract."""
+        return self.contracts[self.contract]
 
     def where(self, kept: Bools) -> Self:
         used, contract = np.unique(self.contract[kept], return_inverse=True)

@@ -4,20 +4,19 @@ An active life leaves by death or by disablement, which costs the value of the a
 draws that annuity and leaves by death or recovery. The recovered are not followed further.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from ...schemas.kinds import ALIVE, DEAD, DISABLED
 from ..numerics.arrays import Floats, Ints, distinct
 from ..numerics.recursion import during, policy_years, present_values
-from .contract import DISABLED, Contracts
+from .amounts import income, unpaid_instalments
+from .contract import Contracts
+from .instalments import instalments
 from .ratings import rated_rates
 
-if TYPE_CHECKING:
-    from .kinds import Lives
-
-ACTIVE_TABLES = ("mortality", "incidence")
 DISABLED_TABLES = ("disabled_mortality", "recovery")
+# What a claim takes over from its contract as it is.
+_KEPT = ("sex_code", "class_code", "interest", "payment_frequency", "benefit_growth", "waiting_months")
 
 
 def active_rates(contracts: Contracts, years: int) -> tuple[Floats, Floats]:
@@ -28,54 +27,41 @@ def active_rates(contracts: Contracts, years: int) -> tuple[Floats, Floats]:
     return death, np.minimum(disablement, 1 - death)
 
 
-def leaving(contracts: Contracts, years: int) -> Floats:
-    """The rates at which each life leaves its state; for a disabled life, 0 before the year of its disablement."""
-    rates = np.empty((years, len(contracts)))
+def moves(contracts: Contracts, years: int) -> dict[int, dict[int, Floats]]:
+    """The rates of the state that each life is in; for a disabled life, 0 before the year of its disablement."""
+    death, disablement, ending = np.zeros((3, years, len(contracts)))
     disabled = contracts.state == DISABLED
+    if not disabled.any():
+        death, disablement = active_rates(contracts, years)
+        return {ALIVE: {DISABLED: disablement, DEAD: death}}
     if not disabled.all():
-        death, disablement = active_rates(contracts[~disabled], years)
-        rates[:, ~disabled] = np.minimum(death + disablement, 1.0)
-    if disabled.any():
-        onset = contracts.disabled_year[disabled]
-        by_duration = _termination(claims(contracts[disabled], onset), years)
-        duration = policy_years(years) - onset
-        rates[:, disabled] = np.where(duration < 0, 0.0, np.take_along_axis(by_duration, duration.clip(0), axis=0))
-    return rates
+        death[:, ~disabled], disablement[:, ~disabled] = active_rates(contracts[~disabled], years)
+    onset = contracts.disabled_year[disabled]
+    by_duration, duration = termination(claims(contracts[disabled], onset), years), policy_years(years) - onset
+    ending[:, disabled] = np.where(duration < 0, 0.0, np.take_along_axis(by_duration, duration.clip(0), axis=0))
+    return {ALIVE: {DISABLED: disablement, DEAD: death}, DISABLED: {DEAD: ending}}
 
 
-def disablements(lives: "Lives") -> Floats:
-    """What each year's disablements cost: i v^½ ½ [ä_i([x+t] : n-t) + ä_i([x+t+1] : n-t-1)]. Saxer's D^ai / D^aa."""
-    return _on_disablement(lives, lives.contracts.payment_frequency)
+def claim_end(contracts: Contracts) -> Ints:
+    """The years from issue to the end of a claim."""
+    return np.maximum(contracts.term, contracts.benefit_end_age - contracts.entry_age)
 
 
-def annuity_in_payment(lives: "Lives") -> Floats:
-    """The year's instalments to a disabled life."""
-    contracts = lives.contracts
-    drawing = (contracts.state == DISABLED) & during(lives.years, contracts.term, contracts.disabled_year)
-    return np.where(drawing, contracts.payment_instalments.year(lives.carry), 0.0)
-
-
-def years_in_force(lives: "Lives") -> Floats:
-    """A yearly cost of 1: this year's, and those of the claims that begin in it, whose reserves will hold them."""
-    return lives.in_term + _on_disablement(lives, np.ones(len(lives.contracts), np.int64))
-
-
-def claims(contracts: Contracts, onset: Ints, frequency: Ints | None = None) -> Contracts:
+def claims(contracts: Contracts, onset: Ints) -> Contracts:
     """The annuities that disablements at these anniversaries start, as contracts issued on that day."""
     return Contracts.of(
         contracts.product,
         len(contracts),
         state=DISABLED,
-        sex_code=contracts.sex_code,
         entry_age=contracts.entry_age + onset,
-        written_term=contracts.term - onset,
+        written_term=claim_end(contracts) - onset,
         issue_year=contracts.issue_year + onset * contracts.basis.is_generational,
-        payment_frequency=contracts.payment_frequency if frequency is None else frequency,
-        interest=contracts.interest,
+        path_start=np.minimum(contracts.path_start - onset, 0) * bool(contracts.basis.path),
+        **{name: getattr(contracts, name) for name in _KEPT},
     )
 
 
-def _termination(new_claims: Contracts, years: int) -> Floats:
+def termination(new_claims: Contracts, years: int) -> Floats:
     """The rates at which claims end, by their duration."""
     death = new_claims.table_rates(years, "disabled_mortality")
     if "recovery" not in new_claims.basis.tables:
@@ -86,31 +72,33 @@ def _termination(new_claims: Contracts, years: int) -> Floats:
     return np.minimum(death + recovery, 1.0)
 
 
-def _on_disablement(lives: "Lives", frequency: Ints) -> Floats:
-    cost = np.zeros_like(lives.leaving)
-    active = lives.contracts.state != DISABLED
-    if active.any():
-        contracts = lives.contracts[active]
-        annuities = _new_annuities(contracts, lives.years, frequency[active])
-        _, disablement = active_rates(contracts, lives.years)
-        cost[:, active] = disablement * np.sqrt(contracts.discount) * (annuities[:-1] + annuities[1:]) / 2
-    return lives.within_term(cost)
+def claim_values(contracts: Contracts, years: int) -> tuple[Floats, Floats]:
+    """What a disablement in the middle of each year starts: the annuity, and 1 a year for its costs.
+
+    Each is ½ [ä_i([x+t] : n-t) + ä_i([x+t+1] : n-t-1)], of claims that begin on an anniversary.
+    """
+    keys = [*_claim_keys(contracts), contracts.benefit_end_age, contracts.state]
+    alike, first = distinct(keys, len(contracts))
+    last_onset = np.minimum(contracts.term + 1, claim_end(contracts)) * (contracts.state == ALIVE)
+    onset, row = np.nonzero(during(years + 1, last_onset[first]))
+    values = np.zeros((2, years + 1, len(first)))
+    if len(row):
+        possible = claims(contracts[first[row]], onset)
+        # Contracts that end at one age share their claims, whatever their entry age.
+        claim, one = distinct(_claim_keys(possible), len(possible))
+        values[:, onset, row] = _at_onset(possible[one])[:, claim]
+    annuity, costs = ((values[:, :-1] + values[:, 1:]) / 2).take(alike, axis=-1)
+    return annuity, costs
 
 
-def _new_annuities(contracts: Contracts, years: int, frequency: Ints) -> Floats:
-    """ä_i([x+t] : n-t) at every anniversary t: the annuity of a life that is disabled on that day."""
-    kind, first = distinct([*_claim_keys(contracts), frequency], len(contracts))
-    onset, row = np.nonzero(during(years, contracts.term[first]))
-    possible = claims(contracts[first[row]], onset, frequency[first[row]])
-    # Contracts that end at one age share their claims, whatever their entry age.
-    claim, one = distinct([*_claim_keys(possible), possible.payment_frequency], len(possible))
-    new = possible[one]
-    running = during(years, new.term)
-    carry = np.where(running, new.discount * (1 - _termination(new, years)), 0.0)
-    annuities = np.zeros((years + 1, len(first)))
-    annuities[onset, row] = present_values(running * new.payment_instalments.year(carry), carry)[0, claim]
-    return annuities.take(kind, axis=1)
+def _at_onset(new: Contracts) -> Floats:
+    years = int(new.term.max())
+    year, running, interest = policy_years(years), during(years, new.term), new.yearly_interest(years)
+    carry = np.where(running, (1 - termination(new, years)) / (1 + interest), 0.0)
+    paid = instalments(new.payment_frequency, interest, new.basis.config.fractional, unpaid_instalments(new, year))
+    yearly = income(new, year)[DISABLED] * paid.year(carry), running.astype(np.float64)
+    return np.array([present_values(flows, carry)[0] for flows in yearly])
 
 
 def _claim_keys(contracts: Contracts) -> list[Ints | Floats]:
-    return [contracts.sex_code, contracts.entry_age, contracts.term, contracts.issue_year, contracts.interest]
+    return [getattr(contracts, name) for name in (*_KEPT, "entry_age", "term", "issue_year", "path_start")]

@@ -14,23 +14,28 @@ class Instalments(NamedTuple):
     beta: Floats
 
     def year(self, carry: Floats) -> Floats:
-        """The value of one year's instalments in advance, 1 in all; `carry` is v p."""
+        """The value of one year's instalments, 1 in all; `carry` is v p."""
         return (self.alpha - self.beta) + self.beta * carry
 
+    def in_arrears(self, frequency: Ints) -> "Instalments":
+        return self._replace(beta=self.beta + 1 / frequency)
 
-def instalments(frequency: Ints, interest: Floats, fractional: str) -> Instalments:
-    """α and β under uniform deaths (`udd`) or Woolhouse's two terms."""
-    if fractional == "woolhouse" or (frequency == 1).all():
+
+def instalments(frequency: Ints, interest: Floats, fractional: str, unpaid: Ints | int = 0) -> Instalments:
+    """α and β under uniform deaths (`udd`) or Woolhouse's two terms, without the year's first `unpaid` instalments."""
+    if not np.any(unpaid) and (fractional == "woolhouse" or (frequency == 1).all()):
         return Instalments(np.ones(len(frequency)), (frequency - 1) / (2 * frequency))
-    number, first = distinct([frequency, interest], len(frequency))
-    m, growth = frequency[first], 1 + interest[first]
+    # Woolhouse's terms are those of uniform deaths at no interest.
+    columns = np.broadcast_arrays(frequency, interest * (fractional == "udd"), unpaid)
+    number, first = distinct((column.ravel() for column in columns), columns[0].size)
+    m, rate, skipped = (column.flat[first] for column in columns)
     # Summed term by term, since the closed forms are 0/0 at zero interest.
     certain, lost_on_death = np.zeros(len(m)), np.zeros(len(m))
     for instalment in range(m.max()):
-        value = np.where(instalment < m, growth ** (-instalment / m) / m, 0.0)
+        value = np.where((instalment < m) & (instalment >= skipped), (1 + rate) ** (-instalment / m) / m, 0.0)
         certain += value
         lost_on_death += value * instalment / m
-    beta = lost_on_death * growth
+    beta, number = lost_on_death * (1 + rate), number.reshape(columns[0].shape)
     return Instalments((certain - lost_on_death + beta)[number], beta[number])
 
 

@@ -1,15 +1,17 @@
 """From the policy columns, in any of their alternative forms, to the terms that the kernel works with."""
 
 from collections.abc import Callable, Sequence
-from datetime import date, timedelta
 from typing import Any
 
 import polars as pl
 
 from ...schemas.config.ratings import RatingConfig
+from ...schemas.kinds import ALIVE, DEAD, DISABLED, FIRST, SECOND
 from ...schemas.policies import COLUMNS, SEXES
-from .assumptions import Assumptions, Product
-from .contract import ALIVE, CONTRACT_COLUMNS, DEAD, DISABLED, RATING_COLUMNS, THROUGHOUT
+from ...schemas.terms import ROW_TERMS
+from .assumptions import SEX_CODES, Assumptions, Product
+from .claims import on_claim_calendar
+from .contract import CONTRACT_COLUMNS, THROUGHOUT
 from .time_in_force import time_in_force
 
 # Above this many codes, one hashed lookup beats a comparison with each.
@@ -42,50 +44,134 @@ def with_rating_classes(policies: pl.DataFrame, assumptions: Assumptions) -> pl.
     return policies.with_columns(**filled)
 
 
+def with_product_terms(policies: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
+    """The policies, with each blank term filled from its product."""
+    filled = {}
+    for name in ROW_TERMS:
+        if by_product := {of.name: of.config.terms()[name] for of in assumptions.products if name in of.config.terms()}:
+            of_product = pl.col("product").replace_strict(by_product, default=None, return_dtype=COLUMNS[name].dtype)
+            filled[name] = pl.coalesce(given(policies, name), of_product)
+    return policies.with_columns(**filled) if filled else policies
+
+
+def filled_in(policies: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
+    return with_product_terms(with_rating_classes(policies, assumptions), assumptions)
+
+
 def resolve(policies: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
-    """One row of terms for each policy. They hold nonsense or blanks where `rules` finds fault with the policy.
+    """One row of terms for each policy that is `filled_in`. They hold nonsense where `rules` finds fault with it.
 
     A column of `CONTRACT_COLUMNS` is left out where the policies give no reason for it to differ from its default.
     """
-    has = set(policies.columns)
-    bases = [product.basis for product in assumptions.products]
-    time = time_in_force(policies, assumptions.config.valuation_date)
+    has, config = set(policies.columns), assumptions.config
+    time = time_in_force(policies, config.valuation_date)
     if not any(product.is_generational for product in assumptions.products):
         del time["issue_year"]
     frame = policies.lazy().with_columns(
-        product_code=_code(pl.col("product"), list(assumptions.config.products)),
-        sex_code=_sex_code(given(policies, "sex")),
-        **time,
+        product_code=_code(pl.col("product"), list(config.products)), sex_code=_sex_code(given(policies, "sex")), **time
     )
-    if "birth_date" in has:
-        frame = frame.with_columns(entry_age=pl.coalesce(given(policies, "entry_age"), _age(policies, assumptions)))
+    for age, born in (("entry_age", "birth_date"), ("second_entry_age", "second_birth_date")):
+        if born in has:
+            frame = frame.with_columns(pl.coalesce(given(policies, age), _age(policies, born, assumptions)).alias(age))
     frame = frame.with_columns(term=_term(policies))
 
     terms = {
         "sex": given(policies, "sex"),
         "count": pl.col("count").fill_null(1.0) if "count" in has else pl.lit(1.0),
-        "written_term": pl.col("term").fill_null(THROUGHOUT),
+        "policy_years": pl.col("elapsed_years"),
+        "policy_fraction": pl.col("year_fraction"),
+        "written_term": _written_term(policies),
         "written_premium_term": _premium_term(policies, assumptions),
     }
-    for name in has & {"deferral", "premium_frequency", "payment_frequency", *RATING_COLUMNS}:
-        terms[name] = pl.col(name).fill_null(CONTRACT_COLUMNS[name])
+    for name in has.intersection(CONTRACT_COLUMNS).difference(("entry_age", "interest")):
+        choices, column = COLUMNS[name].choices, pl.col(name)
+        if COLUMNS[name].dtype is pl.String:
+            column = _code(column, [str(choice) for choice in choices])
+        terms[name] = column.fill_null(CONTRACT_COLUMNS[name])
     if "issue_year" in time:
         terms["issue_year"] = pl.col("issue_year") * per_product(assumptions, lambda of: int(of.is_generational))
     if "rating_shape" in has:
         terms["wears_off"] = pl.col("rating_shape").eq_missing("linear")
-    if "status" in has:
-        terms["state"] = pl.when(pl.col("status") == "in_payment").then(DEAD).otherwise(ALIVE)
-    if {"status", "disabled_since"} <= has and any(basis.config.incidence for basis in bases):
-        disabled = pl.col("status") == "disabled"
-        onset = _years_to_disablement(policies.columns, assumptions.config.valuation_date)
-        terms["state"] = pl.when(disabled).then(DISABLED).otherwise(terms["state"])
-        terms["disabled_year"] = pl.when(disabled).then(onset).otherwise(0)
     if "interest" in has:
         terms["interest"] = pl.col("interest").fill_null(per_product(assumptions, lambda of: of.basis.config.interest))
     if "gross_premium" in has:
         on_contract = per_product(assumptions, lambda product: product.basis.config.premium == "contract")
         terms["own_premium"] = on_contract & pl.col("gross_premium").is_not_null()
-    return frame.with_columns(**terms).collect(engine="in-memory")
+        if "extra_premium_years" in has and not assumptions.uncorrected:
+            ended = pl.col("elapsed_years") >= pl.col("extra_premium_years")
+            terms["extra_has_ended"] = (terms["own_premium"] & ended).fill_null(False)
+    terms |= _lives(policies, assumptions) | _refund(policies, assumptions)
+    resolved = frame.with_columns(**terms).collect(engine="in-memory")
+    if "status" in has and any(product.kind.insures_disability for product in assumptions.products):
+        return on_claim_calendar(resolved, config.valuation_date, uncorrected=assumptions.uncorrected)
+    return resolved
+
+
+def has_second_life(policies: pl.DataFrame, assumptions: Assumptions) -> pl.Expr:
+    by_product = per_product(assumptions, lambda product: product.config.lives != "single")
+    return by_product | (given(policies, "survivor_share").fill_null(0) > 0)
+
+
+def _lives(policies: pl.DataFrame, assumptions: Assumptions) -> dict[str, pl.Expr]:
+    """The risk class, the second life and the state."""
+    has, terms = set(policies.columns), {}
+
+    def class_code(name: str) -> pl.Expr:
+        code = _code(given(policies, name), [of for of in assumptions.classes if of is not None]) + 1
+        return code.fill_null(0) * per_product(
+            assumptions, lambda of: int(any(basis.config.classes for basis in of.bases))
+        )
+
+    classed = len(assumptions.classes) > 1
+    if "risk_class" in has and classed:
+        terms["class_code"] = class_code("risk_class")
+    two_lives, state = has_second_life(policies, assumptions), pl.lit(ALIVE)
+    if "survivor_share" in has or any(product.config.lives != "single" for product in assumptions.products):
+        code = _sex_code(given(policies, "second_sex")) + (
+            len(SEX_CODES) * class_code("second_risk_class") if classed else 0
+        )
+        age = pl.col("second_entry_age") if has & {"second_entry_age", "second_birth_date"} else pl.lit(None, pl.Int64)
+        for name, value in {"second_code": code, "second_entry_age": age}.items():
+            terms[name] = pl.when(two_lives).then(value).fill_null(CONTRACT_COLUMNS[name])
+        if "alive" in has:
+            alone = pl.col("alive").replace_strict({"first": FIRST, "second": SECOND}, default=ALIVE)
+            terms["state"] = state = pl.when(two_lives).then(alone).otherwise(ALIVE)
+    elif has & {"second_entry_age", "second_birth_date"}:
+        terms["second_entry_age"] = pl.lit(0)
+    if "status" in has:
+        status = pl.col("status")
+        terms["state"] = (
+            pl.when(status == "in_payment").then(DEAD).when(status == "disabled").then(DISABLED).otherwise(state)
+        )
+    return terms
+
+
+def _refund(policies: pl.DataFrame, assumptions: Assumptions) -> dict[str, pl.Expr]:
+    """A refund's years, and whether the income is deducted from it."""
+    if "refund" not in policies.columns:
+        return {"refund_less_income": pl.lit(False)} if "refund_less_income" in policies.columns else {}
+    refunds = pl.col("refund").fill_null("none") != "none"
+    less_income = refunds & given(policies, "refund_less_income").fill_null(False)
+    until_start = per_product(assumptions, _pays_until_start) & ~less_income
+    usual = pl.when(until_start).then(given(policies, "deferral").fill_null(0)).otherwise(THROUGHOUT)
+    terms = {"refund_years": pl.when(refunds).then(pl.coalesce(given(policies, "refund_years"), usual)).otherwise(0)}
+    return terms | ({"refund_less_income": less_income} if "refund_less_income" in policies.columns else {})
+
+
+def _pays_until_start(product: Product) -> bool:
+    """Whether premiums, and a refund of them, end when the annuity starts."""
+    return product.kind.is_life_annuity and product.config.lives != "reversionary"
+
+
+def _written_term(policies: pl.DataFrame) -> pl.Expr:
+    """The term, or the end of a claim that has one of its own."""
+    ends, status = [], given(policies, "status")
+    if "benefit_end_age" in policies.columns:
+        ends.append(pl.when(status == "disabled").then(pl.col("benefit_end_age") - pl.col("entry_age")))
+    if "guarantee_years" in policies.columns:
+        guaranteed = (status == "in_payment") & (pl.col("guarantee_years") > 0)
+        ends.append(pl.when(guaranteed).then(given(policies, "deferral").fill_null(0) + pl.col("guarantee_years")))
+    return pl.coalesce(*ends, "term", THROUGHOUT)
 
 
 def _code(text: pl.Expr, names: Sequence[str]) -> pl.Expr:
@@ -106,23 +192,8 @@ def _whole_months(start: pl.Expr, end: pl.Expr) -> pl.Expr:
     return months - (end.dt.day() < pl.min_horizontal(start.dt.day(), end.dt.days_in_month())).cast(pl.Int64)
 
 
-def _years_to_disablement(columns: Sequence[str], valuation_date: date) -> pl.Expr:
-    """Whole years from issue to a disablement. Without an issue date, they are counted back from the balance date."""
-    since = pl.col("disabled_since")
-    ways = [_whole_months(pl.col("issue_date"), since) // 12] if "issue_date" in columns else []
-    if {"elapsed_years", "elapsed_months"} & set(columns):
-        in_force = (pl.col("elapsed_years") + pl.col("year_fraction")) * 12
-        disabled = _month_number(pl.lit(valuation_date + timedelta(days=1))) - _month_number(since)
-        ways.append(((in_force - disabled).round(6) // 12).cast(pl.Int64, strict=False))
-    return pl.coalesce(ways)
-
-
-def _month_number(day: pl.Expr) -> pl.Expr:
-    return day.dt.year().cast(pl.Int64) * 12 + day.dt.month() + (day.dt.day() - 1) / day.dt.days_in_month()
-
-
-def _age(policies: pl.DataFrame, assumptions: Assumptions) -> pl.Expr:
-    born, issued = pl.col("birth_date"), given(policies, "issue_date")
+def _age(policies: pl.DataFrame, birth_date: str, assumptions: Assumptions) -> pl.Expr:
+    born, issued = pl.col(birth_date), given(policies, "issue_date")
     rule = per_product(assumptions, lambda product: product.basis.config.age_rule)
     months_ahead = {"nearest": 6, "last": 0, "next": 12}
     ahead = per_product(assumptions, lambda product: months_ahead.get(product.basis.config.age_rule, 0))
@@ -149,7 +220,7 @@ def _years_to_anniversary(issued: pl.Expr, day: pl.Expr) -> pl.Expr:
 
 
 def _premium_term(policies: pl.DataFrame, assumptions: Assumptions) -> pl.Expr:
-    is_annuity = per_product(assumptions, lambda product: product.config.kind == "annuity")
+    is_annuity = per_product(assumptions, lambda product: product.kind.is_life_annuity)
     whole_term = pl.when(is_annuity).then(given(policies, "deferral").fill_null(0)).otherwise(pl.col("term"))
     years = pl.coalesce(given(policies, "premium_term"), whole_term, THROUGHOUT)
     if "status" in policies.columns:

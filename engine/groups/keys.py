@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..contracts.contract import ALIVE
+from ...schemas.kinds import ALIVE
 from .method import Columns, Reasons
 from .payments import CellReserves
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...schemas.kinds import ALIVE
 from ..contracts.assumptions import Product
 from ..contracts.cells import Cells
-from ..contracts.contract import ALIVE, Contracts
-from ..contracts.kinds import death_payment
+from ..contracts.contract import Contracts
+from ..contracts.instalments import immediate_payment
 from ..numerics.arrays import Bools, Floats, Ints, ratio
 from ..valuation.dividends import DIVIDEND_SIZES
 from ..valuation.premiums import SIZES, Plan
@@ -163,6 +164,8 @@ class CellReserves:
             payments = {
                 name: payment._replace(amount=payment.amount * held) for name, payment in _upkeep(cells, plan, weighed)
             }
+            if self.product.kind.runs_on_after_death and not self.product.uncorrected:
+                payments["costs"] = Payment(weighed(plan.cost_paid_up) * status.certain, 0, payments["costs"].end)
             payments |= dict(_benefits(cells, status.certain, weights[:, 0]))
             maturity = weights[:, 0] * _matures(cells.contracts, status.certain)
         if status.for_dividends and book.dividends and not status.certain:
@@ -193,7 +196,10 @@ def _benefits(cells: Cells, certain: bool, sum_insured: Floats) -> Iterator[tupl
     contracts, contract, config = cells.contracts, cells.contract, cells.contracts.product.config
     term = contracts.term[contract]
     if config.kind in ("endowment", "term", "whole_life"):
-        yield "benefits", Payment(sum_insured * death_payment(contracts)[contract], 0, term)
+        early = (
+            immediate_payment(contracts.interest)[contract] if contracts.basis.config.death_timing == "immediate" else 1
+        )
+        yield "benefits", Payment(sum_insured * early, 0, term)
     elif config.kind in ("annuity", "family_income"):
         alpha, beta = contracts.payment_instalments
         if config.timing == "arrears":

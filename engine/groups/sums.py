@@ -13,9 +13,10 @@ from ..contracts.cells import CELL_COLUMNS, arrange
 from ..contracts.contract import CONTRACT_COLUMNS, RATING_COLUMNS
 from ..numerics.arrays import Floats, Ints, distinct, run_edges
 from ..numerics.money import fixed, from_fixed
+from ..valuation.book import Book
 from ..valuation.dividends import DIVIDEND_SIZES
-from ..valuation.portfolio import Book, Valuation
-from ..valuation.premiums import SIZES, sizes_in_use
+from ..valuation.portfolio import Valuation
+from ..valuation.premiums import BONUS, SIZES, sizes_in_use
 from .statuses import DIVIDEND_RESERVE
 
 _KEYS = [name for name in CELL_COLUMNS if name not in RATING_COLUMNS]
@@ -33,8 +34,12 @@ def measures(assumptions: Assumptions) -> tuple[str, ...]:
 def cell_sums(valuation: Valuation, reserves: pl.DataFrame, kinds: set[str]) -> pl.DataFrame:
     """For each cell of standard lives of these kinds: its key, its rounded `reserves` in cents, and its `_sizes`."""
     assumptions, arrangement, books = valuation.assumptions, valuation.arrangement, valuation.books
-    by_book = [~of.cells.contracts.is_rated[of.cells.contract] & (of.product.config.kind in kinds) for of in books]
-    wanted = np.concatenate([np.empty(0, bool), *by_book])
+    contracts = [book.cells.contracts for book in books]
+    plain = [~of.is_rated & of.is_level & (of.class_code == 0) & (of.product.config.kind in kinds) for of in contracts]
+    wanted = np.concatenate(
+        [np.empty(0, bool), *(of[book.cells.contract] for of, book in zip(plain, books, strict=True))]
+    )
+    wanted[arrangement.cell[valuation.sizes[BONUS] > 0]] = False
 
     def total(whole: Ints | int) -> Ints:
         totals = np.zeros(len(wanted), np.int64)
@@ -64,7 +69,7 @@ def cell_sums(valuation: Valuation, reserves: pl.DataFrame, kinds: set[str]) -> 
 def _sizes(valuation: Valuation) -> Iterator[tuple[str, Floats]]:
     """Each row's sizes, the same weighted by h, and what it holds at face value."""
     h, sizes = valuation.column("year_fraction"), dict(zip(SIZES, valuation.sizes, strict=False))
-    weighted = SIZES[: sizes_in_use(valuation.assumptions)]
+    weighted = SIZES[: sizes_in_use(valuation.assumptions, ())]
     if DIVIDEND_RESERVE in measures(valuation.assumptions):
         sizes["gross_premium"], weighted = valuation.reserves["gross_premium"].to_numpy(), (*weighted, *DIVIDEND_SIZES)
         yield from ((f"{name}_on_anniversary", sizes[name] * (h == 0)) for name in DIVIDEND_SIZES)
@@ -121,4 +126,4 @@ def summed_books(sums: pl.DataFrame, assumptions: Assumptions) -> Iterator[Summe
     for start, stop in pairwise(cuts.tolist()):
         part = sums.slice(start, stop - start).cast({pl.Int32: pl.Int64})
         arrangement = arrange(part, assumptions)
-        yield SummedBook(Book.of(arrangement.by_product[0], sizes_in_use(assumptions)), part[arrangement.policy])
+        yield SummedBook(Book.of(arrangement.by_product[0], sizes_in_use(assumptions, ())), part[arrangement.policy])

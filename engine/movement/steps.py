@@ -9,13 +9,14 @@ import polars as pl
 from ...schemas.reports.movement import STEPS
 from ...schemas.reports.reserves import MEASURES
 from ..audit.comparison import HALF_CENT, rounding_tolerance
-from ..audit.policy import months_between
 from ..contracts.assumptions import Assumptions
-from ..contracts.terms import given
-from ..contracts.time_in_force import time_in_force
+from ..contracts.contract import THROUGHOUT
+from ..contracts.terms import filled_in, given, resolve
 from ..numerics.arrays import Bools, Floats
+from ..numerics.dates import months_between
 from ..numerics.money import cents, fixed, from_cents, from_fixed, rounded
-from ..valuation.portfolio import Book, Valuation
+from ..valuation.book import Book
+from ..valuation.portfolio import Valuation
 from ..valuation.screening import screen
 from .roll_forward import CLOCK, FLOWS, roll_forward
 
@@ -29,6 +30,7 @@ class Side:
 
     rows: pl.DataFrame
     assumptions: Assumptions
+    uncorrected: bool = False  # whether the run is of format 1, some of whose figures have since been corrected
 
 
 def with_written(policies: pl.DataFrame, reserves: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
@@ -67,7 +69,7 @@ def step_sums(old: Side, new: Side) -> tuple[pl.DataFrame, pl.Series]:
         steps.append(_sum(side.rows["product"], change, count - staying, sign * reserve * (1 - staying / count)))
         share = pl.lit(pl.Series(kept)) / pl.col("count")
         rows = side.rows[places].with_columns(pl.col("reserve", "floor") * share, count=kept)
-        stayers.append(Side(rows, side.assumptions))
+        stayers.append(replace(side, rows=rows))
 
     before, after = (side.rows["reserve"].to_numpy() for side in stayers)
     changes = _changes(*stayers) if len(pairs) else {}
@@ -91,27 +93,32 @@ def _sum(products: pl.Series, step: str, policies: Floats, amounts: Floats) -> p
 def _changes(old: Side, new: Side) -> dict[str, Floats]:
     """The steps of the policies that are in both runs, row by row."""
     config = old.assumptions.config.model_copy(update={"valuation_date": new.assumptions.config.valuation_date})
-    changes, rolled, reached = _pass_time(old, new)
+    old_basis = replace(old.assumptions, config=config)
+    changes, rolled, reached = _pass_time(old, new, old_basis)
     on_new_basis = _measure(new.rows, new.assumptions)
-    on_old_basis = _measure(new.rows, replace(old.assumptions, config=config))
+    on_old_basis = _measure(new.rows, old_basis)
     # Where the old basis cannot value the new terms, they are the cause, unless it cannot value the old ones either.
     on_old_basis = np.where(np.isnan(on_old_basis), np.where(reached, on_new_basis, rolled), on_old_basis)
     changes["altered_policies"] = np.nan_to_num(on_old_basis - rolled)
-    changes["change_of_basis"] = np.nan_to_num(on_new_basis - on_old_basis)
+    changes["change_of_basis"] = np.nan_to_num(on_new_basis - on_old_basis) + changes.pop("curve_roll")
     changes["floors"] = (new.rows["floor"] - old.rows["floor"]).to_numpy()
+    if old.uncorrected:
+        as_written = _measure(old.rows, replace(old.assumptions, uncorrected=True))
+        changes["correction"] = np.nan_to_num(_measure(old.rows, old.assumptions) - as_written)
     return changes
 
 
-def _pass_time(old: Side, new: Side) -> tuple[dict[str, Floats], Floats, Bools]:
+def _pass_time(old: Side, new: Side, old_basis: Assumptions) -> tuple[dict[str, Floats], Floats, Bools]:
     """On the old terms and basis: the flows up to the new date, the measure then, and who is still in force then.
 
     A policy that its old terms would have ended by that date stays where it was.
     """
     valuation, valued = _value(old.rows, old.assumptions)
-    terms, clock = valuation.terms, _later_clock(old, new).filter(valued)
+    terms, clock = valuation.terms, _later_clock(old, new, old_basis).filter(valued)
     later = Valuation.of(terms.with_columns(clock), old.assumptions)
-    years = clock["elapsed_years"].to_numpy() + clock["year_fraction"].to_numpy()
-    ended = later.per_policy(Book.failed).astype(bool) | (years > terms["term"].fill_null(2**31).to_numpy())
+    years = clock["policy_years"].to_numpy() + clock["policy_fraction"].to_numpy()
+    term = terms["written_term"].to_numpy()
+    ended = later.per_policy(Book.failed).astype(bool) | ((years > term) & (term != THROUGHOUT))
     if ended.any():
         clock = clock.select(pl.when(pl.Series(ended)).then(terms[name]).otherwise(name).alias(name) for name in CLOCK)
         later = Valuation.of(terms.with_columns(clock), old.assumptions)
@@ -120,7 +127,7 @@ def _pass_time(old: Side, new: Side) -> tuple[dict[str, Floats], Floats, Bools]:
     return flows, _spread(_booked_measure(later), valued, np.nan), _spread(1.0 - ended, valued, 0.0) > 0
 
 
-def _later_clock(old: Side, new: Side) -> pl.DataFrame:
+def _later_clock(old: Side, new: Side, old_basis: Assumptions) -> pl.DataFrame:
     """The time in force of the old rows at the new date."""
     start, end = (side.assumptions.config.valuation_date + timedelta(days=1) for side in (old, new))
     before, stated = _months_in_force(old.rows), _months_in_force(new.rows)
@@ -130,8 +137,10 @@ def _later_clock(old: Side, new: Side) -> pl.DataFrame:
     rows = old.rows.drop("elapsed_months", strict=False).with_columns(
         elapsed_years=pl.Series(months / 12).fill_nan(None)
     )
-    time = time_in_force(rows, new.assumptions.config.valuation_date)
-    return rows.select(time[name].alias(name) for name in CLOCK)
+    if "disabled_months" in rows.columns:
+        passed = pl.Series(months - before).fill_nan(months_between(start, end))
+        rows = rows.with_columns(pl.col("disabled_months") + passed)
+    return resolve(filled_in(rows, old_basis), old_basis).select(*CLOCK, "policy_years", "policy_fraction")
 
 
 def _months_in_force(rows: pl.DataFrame) -> Floats:

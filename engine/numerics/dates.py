@@ -1,5 +1,6 @@
 """Calendar arithmetic on arrays of days since 1970."""
 
+from calendar import monthrange
 from datetime import date
 
 import numpy as np
@@ -35,3 +36,9 @@ def periods(start: Ints, end: Ints, months: int) -> tuple[Ints, Floats]:
     whole: Ints = whole_months(start, end) // months
     opened, closes = add_months(start, whole * months), add_months(start, (whole + 1) * months)
     return whole, (end - opened) / (closes - opened)
+
+
+def months_between(start: date, end: date) -> float:
+    """Calendar months, each day counting as its share of its own month."""
+    start_share, end_share = ((day.day - 1) / monthrange(day.year, day.month)[1] for day in (start, end))
+    return 12 * (end.year - start.year) + end.month - start.month + end_share - start_share

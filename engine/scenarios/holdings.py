@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from ..numerics.arrays import Floats, Ints, ratio
+from ..numerics.arrays import Floats, Ints
+from ..valuation.book import Book
 from ..valuation.kernel import Values
-from ..valuation.portfolio import Book, Valuation
+from ..valuation.portfolio import Valuation
 from ..valuation.premiums import price
 
 
@@ -25,20 +26,13 @@ class Sides(NamedTuple):
 
 def sides(priced: Book, values: Values) -> Sides:
     """The booked measure, with a book's premiums, on values that may be those of another basis."""
-    measure, contract = priced.booked_measure, priced.cells.contract
-    by_contract = priced.pricing.plans[measure]
-    plan, times = by_contract[contract], (values.now, values.next)
-    premiums = np.array([plan.income(streams) for streams in times])
-    if (preliminary := priced.in_preliminary_term(measure)).any():
-        # The first year has a premium of its own, just what its cover cost on the basis that set it.
-        on_top = ratio(by_contract.reserve(priced.values.at_issue), priced.values.first_year_premiums)
-        premiums[0] += np.where(preliminary, (on_top * values.first_year_premiums)[:, contract], 0.0)
-    return Sides(np.array([plan.outgo(streams) for streams in times]), premiums)
+    plan, times = priced.pricing.plans[priced.booked_measure][priced.cells.contract], (values.now, values.next)
+    return Sides(*(np.array([side(streams) for streams in times]) for side in (plan.outgo, plan.income)))
 
 
 def repriced(book: Book, values: Values) -> Book:
     """A book with the premiums that follow from these values."""
-    return Book(book.cells, values, price(book.cells.contracts, values, len(book.pricing.gross_premium)))
+    return Book(book.cells, values, price(book.cells.contracts, values, book.sizes))
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,8 +12,8 @@ import polars as pl
 from ..interest.series import FORMULAS, Sums, relative_shift
 from ..numerics.arrays import Floats
 from ..numerics.money import fixed, from_fixed
+from ..valuation.book import Book
 from ..valuation.kernel import value_cells
-from ..valuation.portfolio import Book
 from .holdings import Holding, Sides, repriced, sides
 
 # The step in y. Rounding and truncation then each cost B_3 about 1 part in 10^5, and the lower sums far less.

@@ -68,7 +68,7 @@ def _methods(
                 yield method, exact["base"] + round(100 * change), None
             else:
                 yield method, None, FORMULAS[method].condition or "needs premiums that exist at the rates close by"
-    for method in saxer.METHODS.get((product.config.kind, what), ()):
+    for method in saxer.methods(product, changed):
         row = total[scenario.name, product.name, method]
         if row["undefined"]:
             yield method, None, f"{saxer.CONDITION}; rows that lack it: {row['undefined']:,}"

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from ...schemas.config.bases import BasisConfig, RiskClass
 from ...schemas.config.sensitivities import DECREMENTS, Scenario
 from ...schemas.errors import InputError
 from ..contracts.assumptions import SEX_CODES, Assumptions, Product
 from ..contracts.cells import Cells
 from ..contracts.contract import THROUGHOUT
-from ..contracts.kinds import KINDS
-from ..numerics.arrays import Bools
+from ..numerics.arrays import Bools, Ints
+from ..valuation.book import Book
 from ..valuation.diagnosis import diagnose
 from ..valuation.kernel import value_cells
-from ..valuation.portfolio import Book
-from .holdings import Holding, repriced
+from .holdings import Holding
 
 
 def changes(scenario: Scenario, product: Product) -> list[str]:
@@ -23,8 +23,12 @@ def changes(scenario: Scenario, product: Product) -> list[str]:
     if scenario.products is not None and product.name not in scenario.products:
         return []
     changed = ["interest"] if scenario.interest_shift else []
-    for key in (key for key in DECREMENTS if key in KINDS[product.config.kind].tables):
-        other_table = getattr(scenario, key) not in (None, getattr(product.basis.config, key))
+    for key in (key for key in DECREMENTS if key in product.kind.tables):
+        in_use = [getattr(product.basis.config.of_class(name), key) for name in (None, *product.basis.config.classes)]
+        in_use += [product.basis.config.second_mortality] * (
+            key == "mortality" and bool(product.basis.config.second_mortality)
+        )
+        other_table = getattr(scenario, key) and any(getattr(scenario, key) != table for table in in_use)
         if other_table or getattr(scenario, f"{key}_factor") != 1:
             changed.append(key)
     return changed
@@ -32,26 +36,36 @@ def changes(scenario: Scenario, product: Product) -> list[str]:
 
 def on_scenario(product: Product, scenario: Scenario, assumptions: Assumptions) -> Product:
     """A product with the scenario's tables. Interest is left to the contracts, which may have their own."""
-    config, keys = product.basis.config, {}
-    for key in set(DECREMENTS).intersection(changes(scenario, product)):
-        factor = f"{key}_factor"
-        keys[key] = getattr(scenario, key) or getattr(config, key)
-        keys[factor] = getattr(config, factor) * getattr(scenario, factor)
+    keys = set(DECREMENTS).intersection(changes(scenario, product))
     if not keys:
         return product
-    return replace(product, basis=assumptions.basis_of(product.basis.name, config.model_copy(update=keys)))
+    config = product.basis.config
+    classes = {name: of.model_copy(update=_replaced(of, scenario, keys)) for name, of in config.classes.items()}
+    config = config.model_copy(update=_replaced(config, scenario, keys) | {"classes": classes})
+    return replace(product, basis=assumptions.basis_of(product.basis.name, config))
+
+
+def _replaced(config: BasisConfig | RiskClass, scenario: Scenario, keys: set[str]) -> dict[str, Any]:
+    """A scenario's table stands for that of every class and of the second life, and its factor multiplies theirs."""
+    replaced: dict[str, Any] = {}
+    for key in keys:
+        if table := getattr(scenario, key):
+            replaced |= {key: table} | ({"second_mortality": None} if key == "mortality" else {})
+        if (factor := getattr(config, f"{key}_factor")) is not None:
+            replaced[f"{key}_factor"] = factor * getattr(scenario, f"{key}_factor")
+    return replaced
 
 
 def revalue(holding: Holding, scenario: Scenario) -> Book:
     """The book on the scenario: with new premiums, or else with its old ones and its old values at issue."""
     base = holding.book
     cells = _cells(holding, scenario)
-    values = value_cells(cells)
     if scenario.premiums == "recalculated":
-        book = repriced(replace(base, cells=cells), values)
+        book = Book.of(cells, base.sizes)
     else:
         # Fixed premiums need no rates for the years that are past.
-        book = Book(cells, replace(values, at_issue=base.values.at_issue), base.pricing)
+        book = Book(cells, replace(value_cells(cells), at_issue=base.values.at_issue), base.pricing)
+    values = book.values
     failed = book.failed() | ~np.isfinite(values.now.benefits + values.now.premiums + values.next.benefits)
     if failed.any():
         first = np.arange(len(cells)) == holding.cell[np.argmax(failed[holding.cell])]
@@ -62,18 +76,24 @@ def revalue(holding: Holding, scenario: Scenario) -> Book:
 def _cells(holding: Holding, scenario: Scenario) -> Cells:
     cells, old = holding.book.cells, holding.book.product
     product = on_scenario(old, scenario, holding.valuation.assumptions)
-    sexes = cells.contracts.sex_code
-    for key in set(DECREMENTS).intersection(changes(scenario, old)):
-        uncovered = np.array([table is None for table in product.basis.tables[key]])[sexes]
+    contracts, keys = cells.contracts, set(DECREMENTS).intersection(changes(scenario, old))
+    lives: list[tuple[str, str, Ints, Any]] = [(key, "sex", contracts.sex_code, np.True_) for key in keys]
+    if "mortality" in keys:
+        lives.append(("mortality", "second_sex", contracts.second_life().sex_code, contracts.has_second_life))
+    for key, column, sexes, insured in lives:
+        choice = getattr(scenario, key)
+        uncovered = np.array([isinstance(choice, dict) and sex not in choice for sex in SEX_CODES])[sexes] & insured
         if uncovered.any():
             policies = uncovered[cells.contract][holding.cell]
             sex = SEX_CODES[sexes[cells.contract[holding.cell[np.argmax(policies)]]]]
-            lacking = f'no table for the sex "{sex}"; name one' if sex else "a table for each sex, but `sex` is blank"
+            lacking = (
+                f'no table for the sex "{sex}"; name one' if sex else f"a table for each sex, but `{column}` is blank"
+            )
             raise refusal(holding, scenario, policies, f"its `{key}` has {lacking}")
     changed: dict[str, Any] = {"product": product, "interest": cells.contracts.interest + scenario.interest_shift}
-    if product.config.kind == "whole_life" and scenario.mortality:
+    if product.kind.term == "lifelong" and scenario.mortality:
         # A term in the file stood for the end of the old table.
-        changed["written_term"] = np.full(len(sexes), THROUGHOUT)
+        changed["written_term"] = np.full(len(contracts), THROUGHOUT)
     return cells.on(replace(cells.contracts, **changed))
 
 

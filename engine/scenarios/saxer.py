@@ -9,20 +9,27 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...schemas.kinds import ALIVE
+from ..contracts.assumptions import Product
 from ..contracts.cells import Cells
-from ..contracts.contract import ALIVE, Contracts
+from ..contracts.contract import Contracts
 from ..contracts.disability import active_rates
-from ..contracts.kinds import Lives, kind_of
+from ..contracts.model import Model
+from ..contracts.streams import Streams, payments
 from ..numerics.arrays import Floats
 from ..numerics.recursion import during, present_values
-from ..valuation.kernel import Streams, Values, anniversaries, value_contracts
+from ..valuation.kernel import Values, anniversaries, value_contracts
 
-# By the kind of product and the one assumption that changes.
-METHODS = {
-    ("disability_annuity", "incidence"): ("saxer_i", "saxer_ii", "jakob", "heubeck_fischer"),
-    ("term", "mortality"): ("saxer_i", "saxer_ii"),
-}
 CONDITION = "needs a rate above 0 on the basis wherever the scenario has one"
+
+
+def methods(product: Product, changed: list[str]) -> tuple[str, ...]:
+    """Those that apply where these assumptions change: to disability, and to term assurance."""
+    kind = product.kind
+    if kind.insures_disability:
+        return ("saxer_i", "saxer_ii", "jakob", "heubeck_fischer") * (changed == ["incidence"])
+    only_on_death = kind.has_lump_sum and not (kind.at_term or kind.income or kind.may_be_lifelong)
+    return ("saxer_i", "saxer_ii") * (only_on_death and changed == ["mortality"])
 
 
 def saxer_ii(old: Floats, new: Floats) -> Floats:
@@ -45,11 +52,11 @@ def heubeck_fischer(old: Floats, new: Floats) -> Floats:
     return factors
 
 
-def jakob(old: Lives, new: Lives) -> Floats:
+def jakob(old: Model, new: Model) -> Floats:
     """The ratio of the benefits when each is valued on all lives in place of the active ones."""
-    all_lives = Lives(old.contracts, old.contracts.table_rates(old.years)).carry
-    benefits = kind_of(old.contracts).death_benefits
-    return _quotient(present_values(benefits(new), all_lives), present_values(benefits(old), all_lives))
+    all_lives = old.within_term(1 - old.contracts.table_rates(old.years), 1.0) * old.discount
+    before, after = (np.asarray(of.flows(payments(of)["benefits"], ALIVE, {})) for of in (old, new))
+    return _quotient(present_values(after, all_lives), present_values(before, all_lives))
 
 
 def _ratios(old: Floats, new: Floats) -> Floats:
@@ -71,15 +78,14 @@ def _quotient(numerator: Floats, denominator: Floats) -> Floats:
 
 
 def _factors(old: Contracts, new: Contracts) -> dict[str, Floats]:
-    years, kind = int(old.term.max()), kind_of(old)
-    disability = old.product.config.kind == "disability_annuity"
+    years, disability = int(old.term.max()), old.kind.insures_disability
     rates = [
-        np.where(during(years, old.term), active_rates(of, years)[1] if disability else kind.leaving(of, years), 0.0)
+        np.where(during(years, old.term), active_rates(of, years)[1] if disability else Model.of(of).leaving(), 0.0)
         for of in (old, new)
     ]
     factors = {"saxer_i": saxer_i(*rates), "saxer_ii": saxer_ii(*rates)}
     if disability:
-        factors |= {"jakob": jakob(kind.lives(old), kind.lives(new)), "heubeck_fischer": heubeck_fischer(*rates)}
+        factors |= {"jakob": jakob(Model.of(old), Model.of(new)), "heubeck_fischer": heubeck_fischer(*rates)}
     # A claim in payment no longer depends on these rates.
     return {method: np.where(old.state == ALIVE, factor, 1.0) for method, factor in factors.items()}
 
@@ -91,7 +97,7 @@ def new_policy(old: Contracts, new: Contracts, changed: str) -> dict[tuple[str, 
     """
     before, after = (value_contracts(one).at_issue for one in (old, new))
     found = {("benefits", "exact"): after.benefits, ("premium", "exact"): after.benefits / after.premiums}
-    if (old.product.config.kind, changed) in METHODS:
+    if methods(old.product, [changed]):
         factors = _factors(old, new)
         for number, formula in enumerate(("i", "ii"), 1):
             found["benefits", f"saxer_{formula}"] = benefits = before.benefits * factors[f"saxer_{formula}"][0]

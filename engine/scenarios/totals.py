@@ -61,7 +61,7 @@ def _reserves(holding: Holding, scenario: Scenario) -> Iterator[tuple[str, Float
         return holding.base + holding.amounts(sides(priced, values).reserve - before)
 
     yield "exact", reserves(book.values)
-    if methods := saxer.METHODS.get((base.product.config.kind, " and ".join(changes(scenario, base.product)))):
+    if methods := saxer.methods(base.product, changes(scenario, base.product)):
         for method, values in saxer.scaled_values(base.cells, base.values, book.cells.contracts, methods).items():
             yield method, reserves(values)
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..contracts.cells import Cells
 from ..contracts.contract import Contracts
-from ..contracts.kinds import kind_of
 from ..contracts.ratings import rated_rates
 from ..numerics.arrays import Bools, Floats
 from . import exact, jecklin45, jecklin53
@@ -142,8 +141,7 @@ def is_temporary(contracts: Contracts) -> Bools:
 
 def may_carry_lien(contracts: Contracts) -> Bools:
     """Whether there is a death benefit to withhold, and a premium that a lien can keep at the standard one."""
-    pays_on_death = kind_of(contracts).on_death is not None and contracts.product.config.kind != "disability_annuity"
-    return pays_on_death & (contracts.premium_term > 0)
+    return contracts.kind.has_death_benefit & (contracts.premium_term > 0)
 
 
 def figures(contracts: Contracts) -> Floats:

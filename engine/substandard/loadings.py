@@ -8,7 +8,8 @@ import polars as pl
 from ..contracts.contract import RATING_COLUMNS
 from ..numerics.arrays import Floats
 from ..numerics.money import cents, from_cents
-from ..valuation.portfolio import Book, Valuation
+from ..valuation.book import Book
+from ..valuation.portfolio import Valuation
 from .figures import EXACT, EXTRA_PREMIUM, EXTRA_RESERVE, FIGURES, figures
 
 # Contracts, and policies, that are worked on at once. A policy has up to a dozen rows.

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from ...schemas.kinds import ALIVE
 from ..contracts.contract import Contracts
-from ..contracts.kinds import kind_of
+from ..contracts.model import Model
 from ..contracts.ratings import run_off
+from ..contracts.streams import payments
 from ..numerics.arrays import Floats
-from ..valuation.kernel import yearly_flows, yearly_values
 from . import exact, jecklin45
 from .endowments import Endowments
 from .figures import endowment_multiple, is_linear, is_linear_endowment
@@ -25,12 +26,13 @@ def yearly_schedule(one: Contracts) -> Schedule:
 
     One is an extra premium at the start of the year, the other a smaller death benefit. Jecklin (1945), I and IV.
     """
-    kind = kind_of(one)
-    standard, rated = kind.lives(one.standard()), kind.lives(exact.with_lien(one, 0.0))
-    premium, values = exact.premium_if_standard(one), yearly_values(standard, yearly_flows(standard))
-    reserves, flows = values["benefits"] - premium * values["premiums"], yearly_flows(rated)
-    extra = flows["benefits"] + rated.carry * reserves[1:] - premium * flows["premiums"] - reserves[:-1]
-    deaths = kind.death_benefits(rated)
+    standard, rated = Model.of(one.standard()), Model.of(exact.with_lien(one, 0.0))
+    premium, streams = exact.premium_if_standard(one), payments(rated)
+    benefits, premiums = (standard.present_values(payments(standard)[name]) for name in ("benefits", "premiums"))
+    reserves = benefits[ALIVE] - premium * premiums[ALIVE]
+    deaths = np.asarray(rated.flows(streams["benefits"], ALIVE, benefits))
+    paid = np.asarray(rated.flows(streams["premiums"], ALIVE, premiums))
+    extra = deaths + rated.carry[ALIVE] * reserves[1:] - premium * paid - reserves[:-1]
     extras = {"varying_extra": extra}
     sums = {"sum_payable": 1 - np.divide(extra, deaths, out=np.zeros_like(extra), where=deaths > 0)}
     if is_linear(one)[0]:

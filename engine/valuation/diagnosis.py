@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...schemas.kinds import DISABLED, FIRST, SECOND
 from ..contracts.cells import Cells
-from ..contracts.contract import DISABLED, THROUGHOUT, Contracts
-from ..contracts.disability import DISABLED_TABLES, claims
+from ..contracts.contract import THROUGHOUT, Contracts
+from ..contracts.disability import DISABLED_TABLES, claim_end, claims
 from ..contracts.ratings import rated_rates
 from ..numerics.arrays import Ints
 from ..numerics.recursion import during
@@ -28,19 +29,26 @@ def diagnose(cells: Cells) -> list[tuple[str, str]]:
 
 def _fault(one: Contracts) -> tuple[str, str] | None:
     term = int(one.term[0])
-    if one.product.config.kind == "whole_life" and term < one.years_in_table[0]:
+    if one.kind.term == "lifelong" and term < one.years_in_table[0]:
         return "term", 'a whole life policy has no term; leave it blank, or use the kind "endowment" or "term"'
-    if one.product.config.kind != "disability_annuity":
+    if not one.kind.insures_disability:
         # The standard premium outlasts a shorter extra premium, and so needs rates of its own.
         needs_standard = one.extra_premium_term[0] < one.premium_term[0]
-        return _fault_in_rated_rates(one, "mortality") or _gap(one.standard(), "mortality", term * needs_standard)
+        first = _fault_in_rated_rates(one, "mortality") or _gap(one.standard(), "mortality", term * needs_standard)
+        return first or _gap_in_second_life(one)
     if one.state[0] == DISABLED:
         return _gap_in_claims(one, one.disabled_year)
     return (
         _gap(one.standard(), "mortality", term)
         or _fault_in_rated_rates(one, "incidence")
-        or _gap_in_claims(one, np.arange(term))
+        or _gap_in_claims(one, np.arange(min(term + 1, claim_end(one)[0])))
     )
+
+
+def _gap_in_second_life(one: Contracts) -> tuple[str, str] | None:
+    second = replace(one.second_life(), written_term=one.term)
+    gap = _gap(second, "second_mortality", int(one.term[0])) if one.has_second_life[0] else None
+    return gap and (gap[0].replace("entry_age", "second_entry_age"), f"for the second life, {gap[1]}")
 
 
 def _fault_in_rated_rates(one: Contracts, key: str) -> tuple[str, str] | None:
@@ -63,7 +71,7 @@ def _gap(one: Contracts, key: str, years: int) -> tuple[str, str] | None:
     missing = np.isnan(one.table_rates(years, key, one.age_rating)[:, 0])
     if not missing.any():
         return None
-    table, age, year = one.basis.table(one.sex_code[0], key), one.entry_age[0] + one.age_rating[0], np.argmax(missing)
+    table, age, year = one.basis.table(one.table_code[0], key), one.entry_age[0] + one.age_rating[0], np.argmax(missing)
     if year == 0 and table.is_generational and table.first_age <= age < table.end_age:
         return "entry_age", f"{_named(table, key)} has no rate for entry age {age} in the year {one.issue_year[0]}"
     if year == 0:
@@ -83,14 +91,14 @@ def _gap(one: Contracts, key: str, years: int) -> tuple[str, str] | None:
 def _gap_in_claims(one: Contracts, onsets: Ints) -> tuple[str, str] | None:
     """The first rate that is missing for a life disabled at one of these anniversaries."""
     possible = claims(one[np.zeros(len(onsets), np.int64)], onsets)
-    years = int(one.term[0])
+    years = int(claim_end(one)[0])
     for key in (key for key in DISABLED_TABLES if key in one.basis.tables):
         missing = np.isnan(possible.table_rates(years, key)) & during(years, possible.term)
         if missing.any():
             claim, year = np.argwhere(missing.T)[0]
-            table, age = one.basis.table(one.sex_code[0], key), possible.entry_age[claim]
+            table, age = one.basis.table(one.table_code[0], key), possible.entry_age[claim]
             if age + year >= table.end_age:
-                return "term", _outruns(one, one.entry_age[0], table, key)
+                return "term", _outruns(replace(one, written_term=claim_end(one)), one.entry_age[0], table, key)
             where = (
                 f": it starts at {table.first_age}" if age < table.first_age else f" in year {year + 1} of the claim"
             )
@@ -100,7 +108,7 @@ def _gap_in_claims(one: Contracts, onsets: Ints) -> tuple[str, str] | None:
 
 
 def _named(table: Table, key: str) -> str:
-    return f'table "{table.name}"' if key == "mortality" else f'the {key} table "{table.name}"'
+    return f'table "{table.name}"' if key.removeprefix("second_") == "mortality" else f'the {key} table "{table.name}"'
 
 
 def _outruns(one: Contracts, age: int, table: Table, key: str) -> str:
@@ -114,10 +122,17 @@ def _ends(table: Table, key: str = "mortality") -> str:
 
 
 def _fault_in_time(one: Contracts, elapsed: int) -> tuple[str, str]:
-    table = one.basis.table(one.sex_code[0], "disabled_mortality" if one.state[0] == DISABLED else "mortality")
-    if one.written_term[0] == THROUGHOUT and not table.is_closed:
-        return "term", f"the contract is lifelong, but {_ends(table)}"
-    if elapsed >= one.years_in_table[0]:
-        age = table.end_age - one.years_in_table[0] + elapsed
-        return "entry_age", f'the life is now {age}, but nobody on table "{table.name}" lives to {table.end_age}'
+    state = one.state[0]
+    lives = [("entry_age", one, "disabled_mortality" if state == DISABLED else "mortality", state != SECOND)]
+    if one.has_second_life[0]:
+        lives.append(("second_entry_age", one.second_life(), "second_mortality", state != FIRST))
+    for column, life, key, is_alive in lives:
+        table = one.basis.table(life.table_code[0], key)
+        if one.written_term[0] == THROUGHOUT and not table.is_closed:
+            return "term", f"the contract is lifelong, but {_ends(table)}"
+        age = life.entry_age[0] + life.age_rating[0] * (not one.kind.insures_disability) + elapsed
+        if is_alive and age >= table.end_age:
+            return column, f'the life is now {age}, but nobody on table "{table.name}" lives to {table.end_age}'
+    if one.refund[0]:
+        return "refund", "no premium covers the costs and its own refund"
     return "premium_term", "no gross premium covers the costs: acquisition and collection take all of it"

@@ -1,25 +1,17 @@
 """The kernel: the present values, per unit, of all that a contract pays and receives."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...schemas.kinds import ALIVE, FIRST, SECOND
 from ..contracts.cells import Cells
 from ..contracts.contract import Contracts
-from ..contracts.kinds import Lives, kind_of
-from ..numerics.arrays import Floats, Ints
-from ..numerics.recursion import during, present_values
-
-
-class Streams(NamedTuple):
-    """Present values at an anniversary. A stream that the contracts have no use for is 0."""
-
-    benefits: Floats
-    premiums: Floats  # ä(x+t : k-t), in instalments
-    extra_premiums: Floats  # the same over the extra premium's years, where those are fewer
-    paying_years: Floats  # ä(x+t : k-t), yearly
-    all_years: Floats  # ä(x+t : n-t), yearly
+from ..contracts.model import Model
+from ..contracts.streams import Streams, payments
+from ..numerics.arrays import Floats, Ints, distinct, has_any
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,62 +20,64 @@ class Values:
 
     at_issue: Streams
     after_one_year: Streams
-    first_year_premiums: Floats  # the first year's share of `at_issue.premiums`
     now: Streams
     next: Streams
 
 
-def yearly_flows(lives: Lives) -> dict[str, Floats]:
-    """What each stream that is in use pays in each year, valued at the start of that year."""
-    contracts, expenses = lives.contracts, lives.contracts.basis.config.expenses
-    if contracts.premium_term.min() >= lives.years:
-        paying = np.broadcast_to(1.0, lives.leaving.shape)
-    else:
-        paying = during(lives.years, contracts.premium_term).astype(np.float64)
-    in_instalments = (contracts.premium_frequency > 1).any()
-    premiums = paying * contracts.premium_instalments.year(lives.carry) if in_instalments else paying
-    flows = {"benefits": kind_of(contracts).benefits(lives), "premiums": premiums}
-    shorter = contracts.extra_premium_term < contracts.premium_term
-    if shorter.any():
-        flows["extra_premiums"] = premiums * during(lives.years, contracts.extra_premium_term * shorter)
-    if expenses.administration_paid_up not in (None, expenses.administration):
-        flows["paying_years"] = paying
-    if expenses.administration or expenses.administration_paid_up or expenses.per_policy:
-        flows["all_years"] = kind_of(contracts).years_in_force(lives)
-    return flows
-
-
-def yearly_values(lives: Lives, flows: dict[str, Floats]) -> dict[str, Floats]:
-    """Each stream's present value `[anniversary, contract]`."""
-    at_term = kind_of(lives.contracts).at_term
-    return {
-        name: present_values(flow, lives.carry, at_term if name == "benefits" else 0.0) for name, flow in flows.items()
-    }
-
-
 def value_cells(cells: Cells) -> Values:
     """Value cells, block by block. Where a rate is missing or negative, the values at issue are NaN."""
-    count = len(Streams._fields)
-    early = np.zeros((2, count, len(cells.contracts)))
-    current = np.zeros((2, count, len(cells)))
-    first_year_premiums = np.empty(len(cells.contracts))
-    for rows, cell_rows, block in cells.blocks():
-        lives = kind_of(block.contracts).lives(block.contracts)
-        flows = yearly_flows(lives)
-        first_year_premiums[rows] = flows["premiums"][0]
-        places = anniversaries(block, lives.years)
-        for name, values in yearly_values(lives, flows).items():
-            stream = Streams._fields.index(name)
-            early[:, stream, rows] = values[:2]
-            for step in (0, 1):
-                values.take(places[step], out=current[step, stream, cell_rows], mode="clip")
-    # A single premium counts as received from the first day.
-    current[0, Streams._fields.index("premiums"), cells.contracts.is_single_premium[cells.contract]] = 0.0
-    return Values(Streams(*early[0]), Streams(*early[1]), first_year_premiums, *(Streams(*at) for at in current))
+    values = _along_path(cells) if cells.contracts.basis.path else _in_blocks(cells)
+    if (single := cells.contracts.is_single_premium).any():
+        # A single premium counts as received from the first day.
+        due = ~single[cells.contract]
+        values = replace(values, now=values.now._replace(premiums=values.now.premiums * due))
+    return values
 
 
 def value_contracts(contracts: Contracts) -> Values:
     return value_cells(Cells.each(contracts))
+
+
+def _in_blocks(cells: Cells) -> Values:
+    early = defaultdict[str, Floats](lambda: np.zeros((2, len(cells.contracts))))
+    current = defaultdict[str, Floats](lambda: np.zeros((2, len(cells))))
+    for rows, cell_rows, block in cells.blocks():
+        model, state = Model.of(block.contracts), block.contracts.state
+        places, of_contracts = anniversaries(block, model.years), np.arange(2 * len(state)).reshape(2, -1)
+        # Premiums were set with both lives alive. A claim has none, and needs no rates of the living.
+        at_issue = np.where((state == FIRST) | (state == SECOND), ALIVE, state)
+        for name, stream in payments(model).items():
+            by_state = model.present_values(stream)
+            early[name][:, rows] = in_states(by_state, at_issue, of_contracts)
+            current[name][:, cell_rows] = in_states(by_state, state[block.contract], places)
+    return Values(*(streams_of(values, step) for values in (early, current) for step in (0, 1)))
+
+
+def _along_path(cells: Cells) -> Values:
+    """The path of interest starts at t for the value at t, and at t + 1 for the other. Those at issue are of no use."""
+    times = np.minimum(cells.elapsed + np.array([[0], [1]]), cells.contracts.term[cells.contract]).ravel()
+    contract = np.tile(cells.contract, 2)
+    place, first = distinct([contract, times], len(times))
+    starting = replace(cells.contracts[contract[first]], path_start=times[first])
+    values = _in_blocks(Cells.each(starting, times[first]))
+    of_contracts = np.searchsorted(contract[first], np.arange(len(cells.contracts)))
+    early = (Streams(*(stream[of_contracts] for stream in at)) for at in (values.at_issue, values.after_one_year))
+    return Values(*early, *(Streams(*(stream[rows] for stream in values.now)) for rows in place.reshape(2, -1)))
+
+
+def streams_of(values: Mapping[str, Floats], step: int) -> Streams:
+    nothing = np.broadcast_to(0.0, next(iter(values.values())).shape[-1]) if values else np.empty(0)
+    return Streams(*(values[name][step] if name in values else nothing for name in Streams._fields))
+
+
+def in_states(by_state: Mapping[int, Floats], state: Ints, places: Ints) -> Floats:
+    """For each place in a flattened array `[anniversary, contract]`, the value of the state that goes with it."""
+    if ALIVE in by_state and not has_any(state):
+        return by_state[ALIVE].take(places)
+    found = np.zeros(places.shape)
+    for of, values in by_state.items():
+        found = np.where(state == of, values.take(places), found)
+    return found
 
 
 def anniversaries(cells: Cells, years: int) -> Ints:

@@ -3,114 +3,20 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import polars as pl
 
-from ...schemas.policies import AGE_LIMIT
 from ...schemas.reports.reserves import MEASURES, RESERVES
-from ..contracts.assumptions import Assumptions, Product
-from ..contracts.cells import Arrangement, Cells, arrange
-from ..contracts.contract import DEAD, THROUGHOUT
-from ..contracts.kinds import kind_of
+from ..contracts.assumptions import Assumptions
+from ..contracts.cells import Arrangement, arrange
 from ..contracts.terms import per_product
-from ..numerics.arrays import Bools, Floats, has_any, pick, ratio, slices
-from .dividends import Dividends, dividend_reserves, value_dividends
-from .kernel import Values, value_cells
-from .premiums import Pricing, has_preliminary_term, price, sizes_in_use
-
-
-@dataclass(frozen=True, eq=False)
-class Book:
-    """The valued cells of one product. Its figures are coefficients `[size, cell]`; see `premiums`."""
-
-    cells: Cells
-    values: Values
-    pricing: Pricing
-
-    @classmethod
-    def of(cls, cells: Cells, sizes: int) -> "Book":
-        values = value_cells(cells)
-        return cls(cells, values, price(cells.contracts, values, sizes))
-
-    @property
-    def product(self) -> Product:
-        return self.cells.contracts.product
-
-    @property
-    def booked_measure(self) -> str:
-        return f"{self.product.basis.config.reserve}_reserve"
-
-    @cached_property
-    def dividends(self) -> Dividends | None:
-        return value_dividends(self)
-
-    def in_preliminary_term(self, measure: str) -> Bools:
-        if not has_preliminary_term(self.cells.contracts, measure):
-            return np.zeros(len(self.cells), bool)
-        return (self.cells.elapsed == 0) & (self.cells.contracts.premium_term > 1)[self.cells.contract]
-
-    def reserves(self, measure: str) -> tuple[Floats, Floats]:
-        """tV and (t+1)V."""
-        plan = self.pricing.plans[measure][self.cells.contract]
-        now, then = plan.reserve(self.values.now), plan.reserve(self.values.next)
-        if (preliminary := self.in_preliminary_term(measure)).any():
-            now[:, preliminary] = then[:, preliminary] = 0.0
-        return now, then
-
-    def premium(self, level: Floats, extra: Floats) -> Floats:
-        """A premium with its extra, unless that has ended before it."""
-        cells = self.cells
-        premium = level.take(cells.contract, axis=-1)
-        if has_any(extra):
-            premium += extra[:, cells.contract] * (cells.elapsed < cells.contracts.extra_premium_term[cells.contract])
-        return premium
-
-    def net_premium(self) -> Floats:
-        plan = self.pricing.plans["net_reserve"]
-        return self.premium(plan.premium, plan.extra_premium)
-
-    def gross_premium(self) -> Floats:
-        return self.premium(self.pricing.gross_premium, self.pricing.gross_extra_premium)
-
-    def premium_due(self, measure: str) -> Floats:
-        """The yearly premium of a measure in the current year; 0 after the last one, and for a single premium."""
-        cells, plan = self.cells, self.pricing.plans[measure]
-        premium = self.premium(plan.premium, plan.extra_premium)
-        if (preliminary := self.in_preliminary_term(measure)).any():
-            # The first year's premium is just what that year's cover costs.
-            shortfall = ratio(plan.reserve(self.values.at_issue), self.values.first_year_premiums)
-            premium += shortfall[:, cells.contract] * preliminary
-        years = cells.contracts.premium_term * ~cells.contracts.is_single_premium
-        return premium * (cells.elapsed < years[cells.contract])
-
-    def premium_instalment(self) -> Floats:
-        """One instalment of the booked measure's premium."""
-        return self.premium_due(self.booked_measure) / pick(self.cells.contracts.premium_frequency, self.cells.contract)
-
-    def benefit_instalment(self) -> Floats:
-        """One instalment, per unit sum, of an income that is being paid; 0 for all other cells."""
-        cells, contracts = self.cells, self.cells.contracts
-        paying = (contracts.state == kind_of(contracts).pays_in_state) / contracts.payment_frequency
-        return paying[cells.contract] * (cells.elapsed >= contracts.deferral[cells.contract])
-
-    def failed(self) -> Bools:
-        """The cells that have no value; `diagnosis` says why."""
-        contracts, pricing = self.cells.contracts, self.pricing
-        unsound = ~np.isfinite(self.values.at_issue.benefits + (pricing.gross_premium + pricing.gross_extra_premium)[0])
-        open_ended = np.array([bool(table and not table.is_closed) for table in contracts.basis.tables["mortality"]])
-        if open_ended.any():
-            unsound |= (contracts.written_term == THROUGHOUT) & open_ended[contracts.sex_code]
-        years = contracts.years_in_table.copy()
-        if self.product.config.kind == "whole_life":
-            unsound |= contracts.term < years
-        else:
-            # A contract that ends with its table is still in force on its last day.
-            years += contracts.written_term == years
-        years[contracts.state == DEAD] = AGE_LIMIT + 1
-        years[unsound] = 0
-        failed = self.cells.elapsed >= years[self.cells.contract]
-        return failed | self.dividends.failed if self.dividends else failed
+from ..numerics.arrays import Bools, Floats, Ints, pick, slices
+from .book import Book
+from .incomes import Calendar
+from .premiums import BONUS, SIZES, current_premium_factor, sizes_in_use, units
+from .sizes import AT_ISSUE, with_sizes_at_issue
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,10 +29,10 @@ class Valuation:
     books: tuple[Book, ...]
 
     @classmethod
-    def of(cls, terms: pl.DataFrame, assumptions: Assumptions) -> "Valuation":
-        arrangement = arrange(terms, assumptions)
-        books = tuple(Book.of(cells, sizes_in_use(assumptions)) for cells in arrangement.by_product)
-        return cls(terms, assumptions, arrangement, books)
+    def of(cls, terms: pl.DataFrame, assumptions: Assumptions) -> Self:
+        terms = with_sizes_at_issue(terms, assumptions)
+        arrangement, sizes = arrange(terms, assumptions), sizes_in_use(assumptions, terms.columns)
+        return cls(terms, assumptions, arrangement, tuple(Book.of(cells, sizes) for cells in arrangement.by_product))
 
     def column(self, name: str) -> Floats:
         return self.terms[name].to_numpy()
@@ -137,13 +43,16 @@ class Valuation:
 
     @cached_property
     def sizes(self) -> list[Floats]:
-        """Each row's sum insured, count and file premium, in the order of `premiums.SIZES`."""
-        all_single = self.terms.select((pl.col("count") == 1).all()).item()
-        count = np.broadcast_to(1.0, len(self.terms)) if all_single else self.column("count")
-        sizes = [self.column("sum_insured") if all_single else self.column("sum_insured") * count, count]
-        if "gross_premium" in self.terms.columns:
-            sizes.append(self.terms["gross_premium"].fill_null(0.0).to_numpy() * count)
-        return sizes
+        """Each row's `premiums.SIZES`, at issue."""
+        rows, all_single = len(self.terms), self.terms.select((pl.col("count") == 1).all()).item()
+        count = np.broadcast_to(1.0, rows) if all_single else self.column("count")
+
+        def total(name: str) -> Floats:
+            if AT_ISSUE[name] not in self.terms.columns:
+                return np.broadcast_to(0.0, rows)
+            return self.column(AT_ISSUE[name]) if all_single else self.column(AT_ISSUE[name]) * count
+
+        return [total("sum_insured"), count, total("gross_premium"), total("bonus_sum")]
 
     def amounts(self, coefficients: Sequence[Floats]) -> Floats:
         """Each row's amount, from the coefficients of each book."""
@@ -177,25 +86,75 @@ class Valuation:
         return amounts
 
     @cached_property
-    def accrued_benefits(self) -> Floats | float:
-        """Of an income's current instalment: the part accrued in arrears, or minus the part paid ahead."""
-        if all(kind_of(book.cells.contracts).pays_in_state is None for book in self.books):
+    def accrued_per_unit(self) -> Floats | float:
+        """Of the income on a sum of 1: the part accrued in arrears, or minus the part paid ahead."""
+        if not any(book.product.kind.income for book in self.books):
             return 0.0
-        run = self.column("payment_period_run")
-        ahead = self.per_policy(lambda book: np.full(len(book.cells), book.product.config.timing == "advance"))
-        return self.per_policy(Book.benefit_instalment) * self.sizes[0] * (run - ahead * (run > 0))
+        accrued = self.per_policy(Book.income)
+        rows = np.flatnonzero(accrued)
+        clock = (self.column(name)[rows] for name in ("year_fraction", "payment_period_run"))
+        accrued[rows] *= self.calendar(rows).position(*clock)[1]
+        return accrued
+
+    def calendar(self, rows: Ints) -> Calendar:
+        by_cell = np.hstack([Calendar.of(book.cells) for book in self.books])
+        return Calendar(*by_cell.take(self.arrangement.cell[rows], axis=1))
+
+    @cached_property
+    def accrued_benefits(self) -> Floats | float:
+        """The same for each row's sum insured and bonus."""
+        accrued = self.accrued_per_unit
+        return accrued * (self.sizes[0] + self.sizes[BONUS]) if isinstance(accrued, np.ndarray) else accrued
 
     def measure(self, name: str) -> Floats:
         """Each row's net, Zillmer or gross reserve at the balance date, before any floor."""
-        reserves = self.interpolate([book.reserves(name) for book in self.books])
+        return self.at_balance_date([book.reserves(name) for book in self.books])
+
+    def at_balance_date(self, reserves: Sequence[tuple[Floats, Floats]]) -> Floats:
+        """Each row's reserve, from tV and (t+1)V of each book."""
+        amounts = self.interpolate(reserves)
         if isinstance(self.accrued_benefits, np.ndarray):
-            reserves += self.accrued_benefits
-        return reserves
+            amounts += self.accrued_benefits
+        return amounts
+
+    def bonus_reserve(self, books: Sequence[Book]) -> Floats:
+        bonus = units(len(SIZES))[BONUS]
+        pairs = [(bonus * book.values.now.benefits, bonus * book.values.next.benefits) for book in books]
+        return self.interpolate(pairs) + self.accrued_per_unit * self.sizes[BONUS]
 
     def unearned_premium(self) -> Floats:
         run = self.column("premium_period_run")
-        instalment = self._gatherer([book.premium_instalment() for book in self.books])
+        instalment = self._gatherer(
+            [
+                book.premium_due(book.booked_measure)
+                / pick(book.cells.contracts.premium_frequency, book.cells.contract)
+                for book in self.books
+            ]
+        )
         return self._by_slice(lambda rows: instalment(rows) * ((run[rows] > 0) - run[rows]))
+
+    def dividend_reserve(self, gross_premium: Floats) -> Floats:
+        """tV on an anniversary, and (1-h) (tV + π - dividend at t) + h (t+1)V after it."""
+        reserves, h = np.zeros(len(gross_premium)), self.column("year_fraction")
+        for number, size in enumerate([*self.sizes[:2], gross_premium, self.sizes[BONUS]]):
+            by_book = [
+                np.array([of.now[number], of.due[number], of.then[number]]) if of else np.zeros((3, len(book.cells)))
+                for book in self.books
+                for of in [book.dividends]
+            ]
+            if any(coefficients.any() for coefficients in by_book):
+                now, due, then = self.arrangement.per_policy(by_book)
+                reserves += size * ((1 - h) * (now + due * (h > 0)) + h * then)
+        return reserves
+
+    def gross_premium(self, net_premium: Floats) -> Floats:
+        """The file's, or else the tariff's."""
+        plain = all(book.product.basis.config.has_no_loadings for book in self.books)
+        gross = net_premium if plain else self.amounts([book.gross_premium() for book in self.books])
+        if "gross_premium" not in self.terms.columns:
+            return gross
+        factor = self.per_policy(lambda book: np.broadcast_to(current_premium_factor(book.cells), len(book.cells)))
+        return np.where(self.terms["gross_premium"].is_null().to_numpy(), gross, self.sizes[2] * factor)
 
     @cached_property
     def reserves(self) -> pl.DataFrame:
@@ -206,23 +165,23 @@ class Valuation:
             same = all(book.pricing.plans[name] is book.pricing.plans[net] for book in self.books)
             figures[name] = figures[net] if same else self.measure(name)
         figures["net_premium"] = self.amounts([book.net_premium() for book in self.books])
-        plain = all(book.product.basis.config.has_no_loadings for book in self.books)
-        gross = figures["net_premium"] if plain else self.amounts([book.gross_premium() for book in self.books])
-        figures["tariff_premium"] = gross
+        figures["gross_premium"] = self.gross_premium(figures["net_premium"])
         figures["unearned_premium"] = self.unearned_premium()
+        if any(book.dividends for book in self.books):
+            figures["dividend_reserve"] = self.dividend_reserve(figures["gross_premium"])
+        if "bonus_sum" in self.terms.columns:
+            figures["bonus_reserve"] = self.bonus_reserve(self.books)
 
         def of_basis(key: str) -> pl.Expr:
             return per_product(self.assumptions, lambda product: getattr(product.basis.config, key))
 
         booked = pl.coalesce(pl.when(of_basis("reserve") == name.split("_")[0]).then(name) for name in MEASURES)
-        in_file = pl.col("gross_premium") * pl.col("count") if "gross_premium" in self.terms.columns else None
         frame = self.terms.with_columns(pl.Series(name, values) for name, values in figures.items())
         frame = frame.with_columns(
+            **{name: pl.lit(0.0) for name in ("dividend_reserve", "bonus_reserve") if name not in figures},
             basis=per_product(self.assumptions, lambda product: product.basis.name),
-            gross_premium=pl.coalesce(in_file, "tariff_premium"),
-            dividend_reserve=pl.lit(0.0),
+            elapsed_years="policy_years",
+            year_fraction="policy_fraction",
             reserve=pl.when(of_basis("floor")).then(booked.clip(lower_bound=0.0)).otherwise(booked),
         )
-        if any(book.dividends for book in self.books):
-            frame = frame.with_columns(dividend_reserve=dividend_reserves(self, frame["gross_premium"].to_numpy()))
         return frame.select(*RESERVES.columns)

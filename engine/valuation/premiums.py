@@ -1,29 +1,51 @@
 """Premiums and costs of contracts, and the reserves that follow from them.
 
-Every figure is linear in three sizes of a policy: its sum insured, its count and the premium in its file. So a
-figure here is an array `[size, contract]` of coefficients, which serves a policy and a group's sums alike.
+Every figure is linear in four sizes of a policy: its sum insured, its count, the premium in its file and its bonus. So
+a figure here is an array `[size, contract]` of coefficients, which serves a policy and a group's sums alike.
 """
 
-from dataclasses import dataclass, fields
-from typing import Self
+from collections.abc import Collection
+from dataclasses import dataclass, fields, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ...schemas.reports.reserves import MEASURES
+from ..contracts.amounts import living, premium_factor, premium_sum
 from ..contracts.assumptions import Assumptions
-from ..contracts.contract import Contracts
+from ..contracts.cells import Cells
+from ..contracts.contract import GROSS_REFUND, NET_REFUND, Contracts
+from ..contracts.streams import Streams
 from ..numerics.arrays import Floats, Ints, has_any, pick, ratio
-from .kernel import Streams, Values, value_contracts
+from .kernel import Values, value_contracts
 
-SIZES = ("sum_insured", "count", "file_premium")
+SIZES = ("sum_insured", "count", "file_premium", "bonus_sum")
+BONUS = SIZES.index("bonus_sum")
+# Each step of the search finds at least one more year of the refund.
+_MOST_STEPS = 150
 
 
-def sizes_in_use(assumptions: Assumptions) -> int:
-    """How many of `SIZES` any figure depends on."""
-    bases = [product.basis.config for product in assumptions.products]
+def sizes_in_use(assumptions: Assumptions, columns: Collection[str]) -> int:
+    """How many of `SIZES` any figure depends on, for policies with these columns."""
+    if "bonus_sum" in columns:
+        return 4
+    bases = [basis.config for product in assumptions.products for basis in product.bases]
     if any(basis.premium == "contract" for basis in bases):
         return 3
     return 2 if any(basis.expenses.per_policy or basis.expenses.acquisition_per_policy for basis in bases) else 1
+
+
+def units(sizes: int) -> Floats:
+    """For each of `SIZES`, the coefficients `[size, 1]` of that size itself."""
+    return np.eye(len(SIZES))[:, :sizes, None]
+
+
+class Premium(NamedTuple):
+    """Yearly totals, before the premium's factors."""
+
+    level: Floats
+    # Paid on top where a rating's extra premium ends earlier; otherwise it is part of `level`.
+    extra: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +53,12 @@ class Plan:
     """The yearly amounts by which one measure of the reserve pays for the benefits."""
 
     premium: Floats
-    # Paid on top of `premium` where a rating's extra premium ends earlier; otherwise part of it.
     extra_premium: Floats
+    first_premium: Floats  # on top in the first year, under a full preliminary term
     cost_paying: Floats  # each year of the premium term
     cost_paid_up: Floats  # each year after it
+    refunded: Floats  # the premium that a refund returns
+    extra_refunded: Floats
 
     def __getitem__(self, contracts: Ints) -> Self:
         return type(self)(*(pick(getattr(self, field.name), contracts) for field in fields(self)))
@@ -42,86 +66,118 @@ class Plan:
     def outgo(self, streams: Streams) -> Floats:
         """The benefits and costs still to come."""
         outgo = np.zeros((len(self.premium), len(streams.benefits)))
-        outgo[0] = streams.benefits
+        outgo[0] = streams.benefits - streams.deductions if has_any(streams.deductions) else streams.benefits
+        outgo[BONUS:] = streams.benefits
         if has_any(self.cost_paying) or has_any(self.cost_paid_up):
             outgo += self.cost_paid_up * streams.all_years
             outgo += (self.cost_paying - self.cost_paid_up) * streams.paying_years
+        if has_any(self.refunded):
+            outgo += self.refunded * streams.refunds + self.extra_refunded * streams.extra_refunds
         return outgo
 
     def income(self, streams: Streams) -> Floats:
         """The premiums still to come."""
         income = self.premium * streams.premiums
-        return income + self.extra_premium * streams.extra_premiums if has_any(self.extra_premium) else income
+        if has_any(self.extra_premium):
+            income += self.extra_premium * streams.extra_premiums
+        if has_any(self.first_premium):
+            income += self.first_premium * streams.first_premium
+        return income
 
     def reserve(self, streams: Streams) -> Floats:
         reserve = self.outgo(streams)
         reserve -= self.income(streams)
         return reserve
 
+    def needed(self, streams: Streams) -> Floats:
+        """The outgo that premiums must pay for: all but the bonus, which is paid up."""
+        outgo = self.outgo(streams)
+        outgo[BONUS:] = 0.0
+        return outgo
+
 
 @dataclass(frozen=True, eq=False)
 class Pricing:
     plans: dict[str, Plan]  # by measure; measures that coincide share one plan
-    gross_premium: Floats  # the tariff's
-    gross_extra_premium: Floats
+    gross: Premium  # the tariff's
+    reserved: Premium  # the gross premium that the reserves use: the tariff's, or the file's
 
 
 def price(contracts: Contracts, values: Values, sizes: int) -> Pricing:
     """Net, Zillmer and gross premiums by the equivalence principle. NaN where no premium covers the costs."""
-    expenses, at_issue = contracts.basis.config.expenses, values.at_issue
-    sum_insured, count, file_premium = np.eye(3)[:, :sizes, None]
+    config, at_issue = contracts.basis.config, values.at_issue
     nothing = np.broadcast_to(0.0, (sizes, len(contracts)))
-    net, net_extra = sum_insured * ratio(at_issue.benefits, at_issue.premiums), nothing
     shorter = contracts.extra_premium_term < contracts.premium_term
-    if contracts.basis.config.has_no_loadings and not shorter.any():
-        return Pricing(dict.fromkeys(MEASURES, Plan(net, nothing, nothing, nothing)), net, nothing)
+    if config.has_no_loadings and not shorter.any() and not has_any(contracts.refund):
+        net = Premium(units(sizes)[0] * ratio(at_issue.benefits, at_issue.premiums), nothing)
+        return Pricing(dict.fromkeys(MEASURES, Plan(*net, *[nothing] * 5)), net, net)
 
-    paid_up = expenses.administration if expenses.administration_paid_up is None else expenses.administration_paid_up
-    yearly = (rate * sum_insured + expenses.per_policy * count for rate in (expenses.administration, paid_up))
-    costs = [np.broadcast_to(cost, nothing.shape) for cost in yearly]
-    on_sum = sum_insured * (expenses.acquisition_base == "sum_insured")
-    acquisition = expenses.acquisition * on_sum + expenses.acquisition_per_policy * count
-    needed = Plan(nothing, nothing, *costs).outgo(at_issue) + acquisition
-    premium_years, extra_years = (
-        _premiums_in_base(contracts, term) for term in (contracts.premium_term, contracts.extra_premium_term)
+    net, gross, reserved, refunded = _premiums(contracts, at_issue, sizes)
+    net_plan = Plan(*net, nothing, nothing, nothing, *refunded)
+    kept = 1 - config.expenses.collection
+    gross_plan = Plan(
+        kept * reserved.level, kept * reserved.extra, nothing, *running_costs(contracts, sizes), *refunded
     )
-    kept = 1 - expenses.collection
-    worth = kept * at_issue.premiums - expenses.acquisition * premium_years
-    gross, gross_extra = _premium(needed, worth, contracts.premium_term), nothing
+    plans = {
+        "net_reserve": net_plan,
+        "zillmer_reserve": _zillmerised(contracts, values, net_plan, reserved),
+        "gross_reserve": net_plan if config.has_no_loadings else gross_plan,
+    }
+    return Pricing(plans, gross, reserved)
 
+
+def _premiums(contracts: Contracts, at_issue: Streams, sizes: int) -> tuple[Premium, Premium, Premium, Premium]:
+    """The net premium, the tariff's gross one, the gross one that the reserves use, and the one that is refunded."""
+    expenses, nothing = contracts.basis.config.expenses, np.broadcast_to(0.0, (sizes, len(contracts)))
+    none, bare = Premium(nothing, nothing), Plan(*[nothing] * 7)
+    of_gross, of_net = contracts.refund == GROSS_REFUND, contracts.refund == NET_REFUND
+    shorter = contracts.extra_premium_term < contracts.premium_term
+    # Where the extra premium ends first, the standard one goes on, and the extra pays for the rest.
+    standard = contracts[shorter].standard()
+    standard_values = value_contracts(standard).at_issue if shorter.any() else at_issue
     if shorter.any():
-        # The standard premium goes on after the extra premium has stopped.
-        standard_lives = contracts[shorter].standard()
-        standard = price(standard_lives, value_contracts(standard_lives), sizes)
-        net[:, shorter], gross[:, shorter] = standard.plans["net_reserve"].premium, standard.gross_premium
-        net_extra = ratio(sum_insured * at_issue.benefits - net * at_issue.premiums, at_issue.extra_premiums)
-        extra_worth = kept * at_issue.extra_premiums - expenses.acquisition * extra_years
-        gross_extra = _premium(needed - gross * worth, extra_worth, contracts.extra_premium_term * shorter)
+        standard_net, standard_gross, *_ = _premiums(standard, standard_values, sizes)
 
-    reserved = gross
+    def solve(needed: Floats, worth: Premium, standard_level: Floats | None) -> Premium:
+        level = _premium(needed, worth.level, contracts.premium_term)
+        if standard_level is None:
+            return Premium(level, nothing)
+        level[:, shorter] = standard_level
+        return Premium(
+            level, _premium(needed - level * worth.level, worth.extra, contracts.extra_premium_term * shorter)
+        )
+
+    def refunding(premium: Premium) -> Floats | float:
+        if not has_any(contracts.refund):
+            return 0.0
+        return premium.level * at_issue.refunds + premium.extra * at_issue.extra_refunds
+
+    # A refund is linear in the premium, so the refunded premium is solved for first.
+    benefits, annuity = bare.needed(at_issue), Premium(at_issue.premiums, at_issue.extra_premiums)
+    refund = Premium(at_issue.refunds, at_issue.extra_refunds)
+    net_worth = Premium(*(worth - of_net * cost for worth, cost in zip(annuity, refund, strict=True)))
+    net = solve(benefits, net_worth, standard_net.level if shorter.any() else None)
+
+    costs = replace(bare, **dict(zip(("cost_paying", "cost_paid_up"), running_costs(contracts, sizes), strict=True)))
+    needed = costs.needed(at_issue) + acquisition_costs(contracts, none) + of_net * refunding(net)
+    parts = zip(annuity, _premiums_in_base(contracts), refund, strict=True)
+    kept = 1 - expenses.collection
+    gross_worth = Premium(
+        *(kept * worth - expenses.acquisition * base - of_gross * cost for worth, base, cost in parts)
+    )
+    reserved = gross = solve(needed, gross_worth, standard_gross.level if shorter.any() else None)
     if contracts.own_premium.any():
-        reserved = np.where(contracts.own_premium, file_premium - gross_extra, gross)
-    net_plan = zillmer_plan = gross_plan = Plan(net, net_extra, nothing, nothing)
-    if expenses.zillmer == "full_preliminary_term":
-        later = values.after_one_year
-        renewal = ratio(sum_insured * later.benefits - net_extra * later.extra_premiums, later.premiums)
-        zillmer_plan = Plan(np.where(contracts.premium_term > 1, renewal, net), net_extra, nothing, nothing)
-    elif expenses.zillmer or expenses.acquisition or expenses.acquisition_per_policy:
-        base = on_sum + reserved * premium_years + gross_extra * extra_years
-        if expenses.zillmer is None:
-            deferred = expenses.acquisition * base + expenses.acquisition_per_policy * count
-        else:
-            deferred = float(expenses.zillmer) * base
-        zillmer_plan = Plan(net + ratio(deferred, at_issue.premiums), net_extra, nothing, nothing)
-    if not contracts.basis.config.has_no_loadings:
-        gross_plan = Plan(kept * reserved, kept * gross_extra, *costs)
-    plans = {"net_reserve": net_plan, "zillmer_reserve": zillmer_plan, "gross_reserve": gross_plan}
-    return Pricing(plans, gross, gross_extra)
+        in_file = units(sizes)[2] - gross.extra * ~contracts.extra_has_ended
+        reserved = Premium(np.where(contracts.own_premium, in_file, gross.level), gross.extra)
+    if not has_any(contracts.refund):
+        return net, gross, reserved, none
 
-
-def has_preliminary_term(contracts: Contracts, measure: str) -> bool:
-    """Whether this measure is 0 throughout the first year of the contracts with more than one premium."""
-    return measure == "zillmer_reserve" and contracts.basis.config.expenses.zillmer == "full_preliminary_term"
+    refunded = Premium(*(np.where(of_net, own, of_gross * other) for own, other in zip(net, reserved, strict=True)))
+    standard_level = None
+    if shorter.any():
+        of_standard = replace(bare[np.flatnonzero(shorter)], refunded=refunded.level[:, shorter])
+        standard_level = ratio(of_standard.needed(standard_values), standard_values.premiums)
+    return solve(benefits + refunding(refunded), annuity, standard_level), gross, reserved, refunded
 
 
 def _premium(needed: Floats, worth: Floats, years: Ints) -> Floats:
@@ -129,10 +185,90 @@ def _premium(needed: Floats, worth: Floats, years: Ints) -> Floats:
     return np.where(years > 0, needed / np.where(worth > 0, worth, np.nan), 0.0)
 
 
-def _premiums_in_base(contracts: Contracts, years: Ints) -> Ints:
+def _zillmerised(contracts: Contracts, values: Values, net: Plan, gross: Premium) -> Plan:
+    expenses = contracts.basis.config.expenses
+    if expenses.zillmer == "full_preliminary_term":
+        # The renewal premium buys the rest of the cover a year on, and the first is just what its year's cover costs.
+        later, at_issue, renewed = values.after_one_year, values.at_issue, contracts.premium_term > 1
+        renewal = ratio(net.needed(later) - net.extra_premium * later.extra_premiums, later.premiums)
+        plan = replace(net, premium=np.where(renewed & (later.premiums != 0), renewal, net.premium))
+        first = ratio(plan.needed(at_issue) - plan.income(at_issue), at_issue.first_premium)
+        return replace(plan, first_premium=first * renewed)
+    if not (expenses.zillmer or expenses.acquisition or expenses.acquisition_per_policy):
+        return net
+    deferred = acquisition_costs(contracts, gross, None if expenses.zillmer is None else float(expenses.zillmer))
+    return replace(net, premium=net.premium + ratio(deferred, values.at_issue.premiums))
+
+
+def running_costs(contracts: Contracts, sizes: int) -> tuple[Floats, Floats]:
+    """The yearly costs during the premium term, and after it."""
+    expenses, (sum_insured, count, *_) = contracts.basis.config.expenses, units(sizes)
+    during, after = (
+        np.broadcast_to(rate * sum_insured + expenses.per_policy * count, (sizes, len(contracts)))
+        for rate in (expenses.administration, expenses.administration_later)
+    )
+    return during, after
+
+
+def acquisition_costs(contracts: Contracts, gross: Premium, rate: float | None = None) -> Floats:
+    """All the acquisition costs, or those at another rate on the same base."""
+    expenses, (sum_insured, count, *_) = contracts.basis.config.expenses, units(len(gross.level))
+    level_years, extra_years = _premiums_in_base(contracts)
+    base = sum_insured * (expenses.acquisition_base == "sum_insured")
+    base = base + gross.level * level_years + gross.extra * extra_years
+    return expenses.acquisition * base + expenses.acquisition_per_policy * count if rate is None else rate * base
+
+
+def _premiums_in_base(contracts: Contracts) -> Premium:
     """How many yearly premiums the acquisition costs are charged on."""
     expenses = contracts.basis.config.expenses
-    if expenses.acquisition_base == "premium_sum":
-        cap = expenses.premium_sum_years
-        return years if cap is None else np.minimum(years, cap)
-    return np.minimum(years, 1 if expenses.acquisition_base == "premium" else 0)
+    cap = {"sum_insured": 0, "premium": 1, "premium_sum": expenses.premium_sum_years}[expenses.acquisition_base]
+    terms = (contracts.premium_term, contracts.extra_premium_term)
+    return Premium(*(premium_sum(contracts, years if cap is None else np.minimum(years, cap)) for years in terms))
+
+
+def with_refunds_settled(contracts: Contracts, sizes: int) -> Contracts:
+    """The contracts with `refunded_per_sum`, where a refund less the income paid depends on the premium that it sets.
+
+    Knowing the years in which the refund lasts gives the premium, and that gives the years: Newton's method.
+    """
+    if not has_any(contracts.refund_less_income):
+        return contracts
+    found, rows = np.zeros(len(contracts)), np.flatnonzero(contracts.refund_less_income)
+    for _ in range(_MOST_STEPS):
+        some = replace(contracts[rows], refunded_per_sum=found[rows])
+        refunded = price(some, value_contracts(some), sizes).plans["net_reserve"].refunded
+        per_sum = sum(
+            of * size for of, size in zip(refunded, (1.0, some.count_per_sum, some.premium_per_sum), strict=False)
+        )
+        found[rows], rows = np.maximum(found[rows], per_sum), rows[per_sum > found[rows]]
+        if not len(rows):
+            break
+    return replace(contracts, refunded_per_sum=np.nan_to_num(found, nan=np.inf))
+
+
+def current_premium(cells: Cells, premium: Premium) -> Floats:
+    """A premium as it stands in each cell's year, or stood in the last one in which it was paid."""
+    contracts, contract = cells.contracts, cells.contract
+    current = premium.level.take(contract, axis=-1)
+    if has_any(premium.extra):
+        current += premium.extra[:, contract] * (cells.elapsed < contracts.extra_premium_term[contract])
+    return current * current_premium_factor(cells)
+
+
+def current_premium_factor(cells: Cells) -> Floats | float:
+    if not (cells.contracts.product.config.premium_schedule or has_any(cells.contracts.premium_growth)):
+        return 1.0
+    return premium_factor(cells.spread, np.clip(cells.elapsed, 0, np.maximum(cells.spread.premium_term - 1, 0)))
+
+
+def premium_due(cells: Cells, plan: Plan) -> Floats:
+    """The yearly premium of a plan in the current year; 0 where none is paid, and for a single premium."""
+    contracts, contract = cells.contracts, cells.contract
+    premium = current_premium(cells, Premium(plan.premium, plan.extra_premium))
+    if has_any(plan.first_premium):
+        premium += plan.first_premium[:, contract] * (cells.elapsed == 0) * current_premium_factor(cells)
+    years = contracts.premium_term * ~contracts.is_single_premium
+    if has_any(contracts.state):
+        years = years * np.isin(contracts.state, living(contracts).premiums)
+    return premium * (cells.elapsed < years[contract])

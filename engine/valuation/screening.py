@@ -8,12 +8,13 @@ import polars as pl
 from ...schemas.policies import PROBLEM
 from ..contracts.assumptions import Assumptions
 from ..contracts.rules import GIVEN, Rule, Rules
-from ..contracts.terms import given, resolve, with_rating_classes
+from ..contracts.terms import filled_in, given, resolve
+from .book import Book
 from .diagnosis import diagnose
-from .portfolio import Book, Valuation
+from .portfolio import Valuation
 
 # A fault in one of these does not stop the search for faults against the tables.
-_BESIDE_THE_CONTRACT = ("policy_id", "sum_insured", "gross_premium", "count", "booked_reserve")
+_BESIDE_THE_CONTRACT = ("policy_id", "sum_insured", "gross_premium", "count", "booked_reserve", "bonus_sum")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,7 @@ class Screened:
 
 def screen(policies: pl.DataFrame, assumptions: Assumptions, found: pl.DataFrame | None = None) -> Screened:
     """Value every policy that can be. `found` holds the problems that reading has already met."""
-    filled = with_rating_classes(policies, assumptions)
+    filled = filled_in(policies, assumptions)
     terms = resolve(filled, assumptions)
     both = terms.hstack(filled.select(pl.all().name.prefix(GIVEN)))
     rules = Rules(both.columns, assumptions).all

@@ -7,6 +7,7 @@ from .report import Report
 # `opening` and `closing` are totals. The steps between them are changes, and lead from one to the other.
 STEPS = (
     "opening",
+    "correction",
     "exits",
     "premiums",
     "expenses",

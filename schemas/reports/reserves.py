@@ -5,7 +5,15 @@ import polars as pl
 from .report import Report
 
 MEASURES = ("net_reserve", "zillmer_reserve", "gross_reserve")
-AMOUNTS = ("net_premium", "gross_premium", *MEASURES, "unearned_premium", "dividend_reserve", "reserve")
+AMOUNTS = (
+    "net_premium",
+    "gross_premium",
+    *MEASURES,
+    "unearned_premium",
+    "dividend_reserve",
+    "reserve",
+    "bonus_reserve",
+)
 
 RESERVES = Report(
     "reserves",

@@ -100,7 +100,29 @@ class DisabilityReference(Reference):
         return (net, net_extra), (gross, 1e5 * gap(0) / (gap(0) - gap(1e5)))
 
     def results(self, valuation_date):
-        if self.onset is not None:
-            # Between its due dates, a claim is accrued like any annuity in advance.
-            self.kind = "annuity"
-        return super().results(valuation_date)
+        return super().results(valuation_date) if self.onset is None else self.claim(valuation_date)
+
+    def claim(self, valuation_date):
+        """In its own years, of which the last is as long as the policy still runs."""
+        policy, m = self.policy, self.policy.get("payment_frequency", 1)
+        _, gone = periods_run(policy["issue_date"], policy["disabled_since"] - timedelta(days=1), 12)
+        whole, h = periods_run(policy["disabled_since"], valuation_date, 12)
+        _, run = periods_run(policy["disabled_since"], valuation_date, 12 // m)
+        t, ahead = self.onset + whole, (1 - run) / m if run else 0
+        if periods_run(policy["issue_date"], valuation_date, 12)[0] == self.n:
+            t, h, ahead = self.n, 0, 0
+        if t == self.n - 1:
+            h, ahead = min(h / (1 - gone), 1), min(ahead, max(1 - gone - h, 0))
+
+        def annuity(frequency):
+            now, then = (
+                gone * self.annuity(at, self.n - 1, frequency) + (1 - gone) * self.annuity(at, self.n, frequency)
+                for at in (t, t + 1)
+            )
+            return (1 - h) * now + h * then
+
+        paid_up = self.expenses.get("administration_paid_up", self.expenses.get("administration", 0))
+        net = policy["sum_insured"] * (annuity(m) - ahead)
+        gross = net + (policy["sum_insured"] * paid_up + self.expenses.get("per_policy", 0)) * annuity(1)
+        figures = {"net_reserve": net, "zillmer_reserve": net, "gross_reserve": gross, "net_premium": 0}
+        return {name: amount * policy.get("count", 1) for name, amount in figures.items()}

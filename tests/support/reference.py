@@ -123,7 +123,10 @@ class Reference:
         paying = self.expenses.get("administration", 0)
         paid_up = self.expenses.get("administration_paid_up", paying)
         of_sum = paying * self.annuity(t, self.k) + paid_up * self.annuity(t, self.n, start=self.k)
-        return self.policy["sum_insured"] * of_sum + self.expenses.get("per_policy", 0) * self.annuity(t, self.n)
+        size, each = self.policy["sum_insured"], self.expenses.get("per_policy", 0)
+        runs_on = self.kind in ("terme_fixe", "family_income")
+        after_death = runs_on * (self.certain(self.n - t, 1) - self.annuity(t, self.n))
+        return size * of_sum + each * self.annuity(t, self.n) + (size * paid_up + each) * after_death
 
     def acquisition_base(self, level, extra):
         cap = self.expenses.get("premium_sum_years", 999)
@@ -168,7 +171,7 @@ class Reference:
         net, tariff = self.premiums()
         gross = tariff
         if self.basis.get("premium") == "contract" and "gross_premium" in policy:
-            gross = (policy["gross_premium"] - tariff[1], tariff[1])
+            gross = (policy["gross_premium"] - tariff[1] * (t < self.e), tariff[1])
         preliminary = costs.get("zillmer") == "full_preliminary_term"
         zillmer = net
         if preliminary and self.k > 1:

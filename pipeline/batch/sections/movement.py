@@ -1,6 +1,7 @@
 """The movement of the reserve since the run that `--previous` names."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -11,7 +12,7 @@ from ....schemas.reports.movement import MOVEMENT
 from ....schemas.reports.reserves import RESERVES
 from ...folder.contents import count_rows, readable, valued_rows
 from ...folder.draft import Chunk, Draft
-from ...folder.manifest import MANIFEST, changed_files
+from ...folder.manifest import MANIFEST, changed_files, read_manifest
 from ...folder.previous import open_previous
 from ...read.files.hashing import sha256
 
@@ -40,6 +41,8 @@ def conclude(draft: Draft) -> None:
     partitions = max(count_rows(folder, RESERVES) for folder in (previous, job.folder)) // PARTITION_ROWS + 1
     with readable(previous):
         old = _partition(previous, earlier, partitions, job.work / "opening")
+        if read_manifest(previous)["format_version"] == 1:
+            old = (replace(side, uncorrected=True) for side in old)
     new = _partition(job.folder, job.assumptions, partitions, job.work / "closing")
     sums, astray, examples = [], 0, []
     for sides in zip(old, new, strict=True):

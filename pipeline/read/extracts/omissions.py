@@ -4,7 +4,6 @@ import logging
 from collections.abc import Sequence
 from typing import Any
 
-from ....engine.contracts.kinds import KINDS
 from ....schemas.config import Config
 from .columns import Selection, with_alternatives
 
@@ -17,7 +16,7 @@ def doubtful_frequency(header: Sequence[str], selection: Selection, config: Conf
         return []
     if config and (
         "premium_frequency" in config.input.defaults
-        or any(KINDS[product.kind].pays_in_state is not None for product in config.products.values())
+        or any(product.declared.income for product in config.products.values())
     ):
         return []
     name = header[selection.policy["payment_frequency"]]

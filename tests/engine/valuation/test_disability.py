@@ -22,7 +22,7 @@ PRODUCTS = {
 }
 PUBLISHED = {"incidence": {"M": "soa:448", "F": "soa:449"}, "disabled_mortality": {"M": "soa:1596", "F": "soa:1599"}}
 ACTIVE = ENDOWMENT | {"product": "cover", "sex": "M", "sum_insured": 12_000}
-CLAIM = {"status": "disabled", "disabled_since": date(2024, 5, 17)}
+CLAIM = {"status": "disabled", "disabled_since": date(2024, 1, 1)}
 
 
 def valued(rows, basis, folder=ROOT):
@@ -86,10 +86,12 @@ def test_nobody_leaves_twice(tmp_path):
 
 
 def test_a_claim_on_published_tables_is_a_life_annuity_on_the_table_of_the_disabled():
-    claim = ACTIVE | {"elapsed_years": 5.3, "payment_frequency": 12, "entry_age": 50, "term": 25}
+    claim = ACTIVE | {"issue_date": date(2021, 9, 10), "payment_frequency": 12, "entry_age": 50, "term": 25}
     annuity = value(frame([claim | {"product": "annuity"}]), config({"mortality": "soa:1596"}))
     # The incidence table ends at 64, and the rating would leave it: a disabled life needs neither.
-    disabled = valued([claim | CLAIM | {"age_rating": 40, "flat_extra": -0.5}], PUBLISHED)
+    disabled = valued(
+        [claim | CLAIM | {"disabled_since": date(2023, 9, 10), "age_rating": 40, "flat_extra": -0.5}], PUBLISHED
+    )
     assert disabled["reserve"][0] == pytest.approx(annuity["reserve"][0], rel=1e-13)
 
 
@@ -97,7 +99,25 @@ def test_a_claim_on_published_tables_is_a_life_annuity_on_the_table_of_the_disab
 def test_each_form_of_the_time_in_force_dates_a_claim_alike(tmp_path, since):
     claim = ACTIVE | CLAIM | {"disabled_since": since, "elapsed_years": None}
     forms = [{"issue_date": date(2022, 1, 1)}, {"elapsed_years": 5}, {"elapsed_months": 60}]
-    assert valued([claim | form for form in forms], write_tables(tmp_path), tmp_path)["reserve"].n_unique() == 1
+    by_date, *by_months = valued([claim | form for form in forms], write_tables(tmp_path), tmp_path)["reserve"]
+    # Without an issue date, the claim's last year is measured in months, and may be a day longer or shorter.
+    assert by_months == pytest.approx([by_date] * 2, abs=12_000 / 365)
+    assert by_months[0] == by_months[1]
+
+
+def test_a_claim_does_not_depend_on_the_month_in_which_its_policy_began(tmp_path):
+    claim = ACTIVE | CLAIM | {"disabled_since": date(2026, 6, 1), "payment_frequency": 12, "term": 40}
+    rows = [claim | {"issue_date": date(2015 + (month < 7), month, 1)} for month in range(1, 13)]
+    reserves = valued(rows, write_tables(tmp_path), tmp_path)["reserve"]
+    # All that differs is the end, thirty years on.
+    assert reserves.max() / reserves.min() < 1.005
+
+
+def test_months_of_disablement_stand_for_the_date(tmp_path):
+    claim = ACTIVE | {"status": "disabled", "issue_date": date(2020, 4, 1), "payment_frequency": 12}
+    rows = [claim | {"disabled_since": date(2024, 1, 1)}, claim | {"disabled_months": 36}]
+    by_date, by_months = valued(rows, write_tables(tmp_path), tmp_path)["reserve"]
+    assert by_months == pytest.approx(by_date, abs=12_000 / 365)
 
 
 def test_the_length_or_shape_of_a_rating_alone_changes_nothing():
@@ -114,7 +134,7 @@ def test_another_kind_on_the_basis_needs_no_sex():
     [
         ({"status": "disabled"}, "disabled_since", "needs the date"),
         (CLAIM | {"disabled_since": date(2027, 1, 1)}, "disabled_since", "after the balance date"),
-        (CLAIM | {"issue_date": date(2024, 5, 18)}, "disabled_since", "before issue_date"),
+        (CLAIM | {"issue_date": date(2024, 1, 2)}, "disabled_since", "before issue_date"),
         (CLAIM | {"disabled_since": date(2021, 12, 31)}, "disabled_since", "before issue"),
         (CLAIM | {"status": None}, "status", "status is blank"),
         (CLAIM | {"product": "endowment"}, "status", "cannot be disabled"),

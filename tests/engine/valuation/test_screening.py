@@ -46,7 +46,7 @@ def problems_of(changes, basis=None, **sections):
         ({"entry_age": 110, "elapsed_years": 20, **LIFELONG}, "entry_age", "now 130"),
         ({"product": "whole_life", "entry_age": 128, "term": 2, "elapsed_years": 2.5}, "entry_age", "now 130"),
         ({"premium_term": 21}, "premium_term", "exceeds the term"),
-        ({"deferral": 3}, "deferral", "only an annuity"),
+        ({"product": "pure_endowment", "deferral": 3}, "deferral", "needs an annuity, or a sum paid on death"),
         ({"product": "annuity", "deferral": 20}, "deferral", "shorter than the term"),
         ({"product": "annuity", "deferral": 5, "premium_term": 6}, "premium_term", "end with its deferral"),
         ({"sum_insured": -1}, "sum_insured", "must be from 0"),

@@ -176,3 +176,32 @@ def test_value_takes_our_own_columns_whatever_the_extract_looks_like():
     foreign = {"columns": {"entry_age": "Alter"}, "scale": {"sum_insured": 12}, "values": {"term": {"20": 30}}}
     assert value_one(sections={"input": foreign}) == value_one()
     assert value(frame([ENDOWMENT]).lazy(), config()).row(0, named=True) == value_one()
+
+
+GERMAN = {
+    "mortality": "soa:33003",
+    "interest": 0.0175,
+    "expenses": {"acquisition": 0.025, "collection": 0.03, "administration": 0.002},
+}
+
+
+def test_the_files_premium_holds_no_extra_that_has_ended():
+    basis = GERMAN | {"premium": "contract"}
+    rated = {"term": 25, "elapsed_years": 10, "extra_mortality": 1, "extra_premium_years": 5}
+    # The standard premium is 3,954.3854. Rounded to the cent, it brings in 5 cents more over fifteen years.
+    reserves = [value_one(basis, gross_premium=paid, **rated)["gross_reserve"] for paid in (3954.3854, 3954.39)]
+    assert reserves == pytest.approx([37_971.27, 37_971.22], abs=0.005)
+
+
+@pytest.mark.parametrize("elapsed", [2, 5, 10])
+@pytest.mark.parametrize("dividend", [None, {"waiting": 2, "initial": 0.1, "reserve": "piccard"}])
+def test_a_file_that_has_the_tariffs_premium_of_the_day_changes_nothing(elapsed, dividend):
+    basis, rated = GERMAN | {"premium": "contract"}, {"extra_mortality": 1, "extra_premium_years": 5}
+    products = {"products": {"endowment": {"kind": "endowment", "basis": "main", "dividend": dividend}}}
+    on_tariff = value_one(basis, products, elapsed_years=elapsed, **rated)
+    in_file = value_one(basis, products, elapsed_years=elapsed, gross_premium=on_tariff["gross_premium"], **rated)
+    assert in_file == pytest.approx(on_tariff)
+
+
+def test_a_terme_fixe_prices_the_costs_that_run_on_after_a_death():
+    assert value_one(GERMAN, product="terme_fixe", term=25)["gross_premium"] == pytest.approx(3846.15, abs=0.005)

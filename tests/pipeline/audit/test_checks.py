@@ -1,14 +1,14 @@
 """Each check of the register passes where it should, and can be made to fail."""
 
-from dataclasses import replace
 from datetime import date
 
 import polars as pl
 import pytest
 
-from deckung.engine.contracts import kinds
-from deckung.engine.valuation.portfolio import Book
+from deckung.engine.contracts import amounts
+from deckung.engine.valuation.book import Book
 from deckung.pipeline.folder.draft import Draft
+from deckung.schemas.kinds import DEAD
 from deckung.schemas.reports.administration import LARGEST_KEPT
 from support.audits import everything, extremes, failed_checks, valued
 from support.builders import ENDOWMENT
@@ -79,15 +79,19 @@ def test_no_false_alarm_at_the_limits_of_columns_and_tables(tmp_path):
 
 
 def test_a_fault_of_the_kernel_in_a_rare_product_is_found(tmp_path, monkeypatch):
-    honest = kinds.KINDS["terme_fixe"]
-    monkeypatch.setitem(kinds.KINDS, "terme_fixe", replace(honest, on_death=lambda of: 1.001 * honest.on_death(of)))
+    honest = amounts.at_term
+
+    def too_much_after_death(contracts):
+        return {state: amount * (1.001 if state == DEAD else 1) for state, amount in honest(contracts).items()}
+
+    monkeypatch.setattr(amounts, "at_term", too_much_after_death)
     rows = [*[ENDOWMENT] * 3000, ENDOWMENT | {"product": "terme_fixe"}]
     check = failed_checks(valued(tmp_path, rows, checks={"sample_size": 16}))["one_year_recursion"]
     assert (check["actual"], "policy P3000" in check["detail"]) == (1, True)
 
 
 def test_a_fault_beside_the_booked_reserve_is_found(tmp_path, monkeypatch):
-    monkeypatch.setattr(Book, "premium_instalment", lambda book: book.premium_due("net_reserve"))
+    monkeypatch.setattr(Book, "premium_due", lambda book, _: 4 * book.net_premium())
     result = valued(tmp_path, [ENDOWMENT | {"elapsed_years": 5.1, "premium_frequency": 4}])
     assert result.report("sample")["disagrees_in"].to_list() == ["unearned_premium"]
     assert not result.passed

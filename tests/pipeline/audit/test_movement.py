@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import polars as pl
 import pytest
 
-from deckung.engine.valuation.portfolio import Book
+from deckung.engine.valuation.book import Book
 from deckung.pipeline import InputError
 from deckung.pipeline.batch.sections import movement
 from deckung.pipeline.folder import contents as folder

@@ -5,9 +5,9 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
-from deckung.engine.contracts import kinds
+from deckung.engine.contracts import model
 from deckung.engine.tables.table import Table
-from deckung.engine.valuation import portfolio, screening
+from deckung.engine.valuation import book, portfolio, screening
 from deckung.pipeline.batch import stages
 from deckung.pipeline.folder.draft import Draft
 from support.audits import failed_checks, valued
@@ -47,7 +47,7 @@ def net_premium(pricing, *_):
 def gross_premium(pricing, *_):
     plan = pricing.plans["gross_reserve"]
     plans = pricing.plans | {"gross_reserve": replace(plan, premium=1.1 * plan.premium)}
-    return replace(pricing, plans=plans, gross_premium=1.1 * pricing.gross_premium)
+    return replace(pricing, plans=plans, gross=pricing.gross._replace(level=1.1 * pricing.gross.level))
 
 
 def one_more(column):
@@ -85,10 +85,10 @@ def rates_too_high(rates, *_):
 
 
 FAULTS = {
-    "The net premium is 10 % too high": (after(portfolio, "price", net_premium), {PREMIUMS, RECURSION}),
-    "The gross premium is 10 % too high": (after(portfolio, "price", gross_premium), {RECURSION}),
+    "The net premium is 10 % too high": (after(book, "price", net_premium), {PREMIUMS, RECURSION}),
+    "The gross premium is 10 % too high": (after(book, "price", gross_premium), {RECURSION}),
     "The kernel's death rates are 5 % too high": (
-        after(kinds, "rated_rates", rates_too_high),
+        after(model, "rated_rates", rates_too_high),
         {PREMIUMS, BOUND, RECURSION},
     ),
     "The entry age is a year too high": (one_more("entry_age"), {RECURSION}),

@@ -1,0 +1,108 @@
+"""The valued cells of one product."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from ..contracts import amounts
+from ..contracts.assumptions import Product
+from ..contracts.cells import Cells
+from ..contracts.contract import THROUGHOUT, Contracts
+from ..numerics.arrays import Bools, Floats, has_any
+from .dividends import Dividends, value_dividends
+from .kernel import Values, value_cells
+from .premiums import BONUS, Premium, Pricing, current_premium, premium_due, price, with_refunds_settled
+
+
+@dataclass(frozen=True, eq=False)
+class Book:
+    """Its figures are coefficients `[size, cell]`; see `premiums`."""
+
+    cells: Cells
+    values: Values
+    pricing: Pricing
+
+    @classmethod
+    def of(cls, cells: Cells, sizes: int) -> Self:
+        cells = cells.on(with_refunds_settled(cells.contracts, sizes))
+        values = value_cells(cells)
+        return cls(cells, values, price(cells.contracts, values, sizes))
+
+    @property
+    def product(self) -> Product:
+        return self.cells.contracts.product
+
+    @property
+    def sizes(self) -> int:
+        return len(self.pricing.gross.level)
+
+    @property
+    def booked_measure(self) -> str:
+        return f"{self.product.basis.config.reserve}_reserve"
+
+    @cached_property
+    def dividends(self) -> Dividends | None:
+        return value_dividends(self.cells, self.values, self.pricing)
+
+    def in_preliminary_term(self, measure: str) -> Bools:
+        """The cells whose reserve is 0, but for a bonus, throughout their first year."""
+        cells = self.cells
+        if not has_any(self.pricing.plans[measure].first_premium):
+            return np.zeros(len(cells), bool)
+        return (cells.elapsed == 0) & ((cells.contracts.premium_term > 1) & (cells.contracts.state == 0))[
+            cells.contract
+        ]
+
+    def reserves(self, measure: str) -> tuple[Floats, Floats]:
+        """tV and (t+1)V."""
+        plan = self.pricing.plans[measure][self.cells.contract]
+        now, then = plan.reserve(self.values.now), plan.reserve(self.values.next)
+        if (preliminary := self.in_preliminary_term(measure)).any():
+            # They are 0 by the choice of the premiums, but for the last digits.
+            for reserve in (now[:BONUS], then[:BONUS]):
+                reserve[preliminary & (np.abs(reserve) < 1e-9)] = 0.0
+        return now, then
+
+    def net_premium(self) -> Floats:
+        plan = self.pricing.plans["net_reserve"]
+        return current_premium(self.cells, Premium(plan.premium, plan.extra_premium))
+
+    def gross_premium(self) -> Floats:
+        return current_premium(self.cells, self.pricing.gross)
+
+    def premium_due(self, measure: str) -> Floats:
+        return premium_due(self.cells, self.pricing.plans[measure])
+
+    def income(self) -> Floats:
+        """The yearly amount, per unit sum, of an income that is being paid; 0 for all other cells."""
+        if not self.product.kind.income:
+            return np.zeros(len(self.cells))
+        return amounts.of_state(self.cells.spread, amounts.income(self.cells.spread, self.cells.elapsed))
+
+    def failed(self) -> Bools:
+        """The cells that have no value; `diagnosis` says why."""
+        contracts, gross = self.cells.contracts, self.pricing.gross
+        unsound = ~np.isfinite(self.values.at_issue.benefits + (gross.level + gross.extra)[0])
+        unsound |= (contracts.written_term == THROUGHOUT) & is_open_ended(contracts)
+        years = contracts.years_in_state.copy()
+        if self.product.kind.term == "lifelong":
+            unsound |= contracts.term < contracts.years_in_table
+        else:
+            # A contract that ends with its table is still in force on its last day.
+            years += contracts.written_term == years
+        years[unsound] = 0
+        failed = self.cells.elapsed >= years[self.cells.contract]
+        return failed | self.dividends.failed if self.dividends else failed
+
+
+def is_open_ended(contracts: Contracts) -> Bools:
+    """Whether a life's table stops short of certain death."""
+    first, second = (
+        np.array([bool(table and not table.is_closed) for table in contracts.basis.tables[key]])
+        for key in ("mortality", "second_mortality")
+    )
+    if not (first.any() or second.any()):
+        return np.broadcast_to(False, len(contracts))
+    return first[contracts.table_code] | (second[contracts.second_code] & contracts.has_second_life)
