@@ -7,7 +7,7 @@ import numpy as np
 
 from deckung.engine.contracts.contract import Contracts
 from deckung.engine.substandard.figures import EXACT, FIGURES, figures
-from deckung.pipeline.cli.quote.pricing import quote_basis
+from deckung.pipeline.cli.quote.life import quote_basis
 
 TABLES = ("soa:34020", "soa:33003", "soa:3287")
 INTEREST = (0.0, 0.0175, 0.035)

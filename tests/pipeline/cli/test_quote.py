@@ -161,7 +161,7 @@ def test_bad_flags_are_explained(capsys, monkeypatch, flags, message):
     assert message in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("path", [PAGE])
+@pytest.mark.parametrize("path", [PAGE, PAGE.with_name("papers.md")], ids=lambda path: path.name)
 def test_the_page_shows_real_output(capsys, monkeypatch, path):
     monkeypatch.chdir(ROOT)
     page = path.read_text(encoding="utf-8").replace(" \\\n", " ")
