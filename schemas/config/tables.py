@@ -16,6 +16,7 @@ def _column(given: Any) -> str | int | None:
     raise ValueError('give words of its header, such as "Männer / 1. Ordnung", or its number, counted from 1')
 
 
+ColumnChoice = Annotated[str | int | None, PlainValidator(_column)]
 ByAge = Literal["entry_age", "attained_age"]
 Values = Literal["rates", "per_mille", "percent", "survivors"]
 
@@ -24,7 +25,7 @@ class Reading(Section):
     """Where in a file the figures are, and how they are written."""
 
     sheet: str | None = None
-    column: Annotated[str | int | None, PlainValidator(_column)] = None
+    column: ColumnChoice = None
     part: Whole | None = Field(default=None, ge=1)
     year: Whole | None = None
     values: Values | None = None
@@ -42,7 +43,7 @@ class Improvement(Source):
     base_year: Whole = Field(ge=1900, le=2200)
     formula: Literal["compound", "exponential"]
     decimals: Whole | None = Field(default=None, ge=3, le=8)
-    target_column: Annotated[str | int | None, PlainValidator(_column)] = None
+    target_column: ColumnChoice = None
     transition: tuple[Whole, Whole] | None = None
 
     @model_validator(mode="after")

@@ -25,7 +25,7 @@ TABLE_CELLS = 2_000_000
 _DELIMITERS = "\t;|,"
 # Full-width signs become plain, and invisible ones go. A raised digit stays: it may mark a footnote.
 _PLAIN_SIGNS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys((0x200B, 0xFEFF))
-_BLANKS = ("", "-", "–", "—", ".")
+_BLANKS = ("", "-", "–", "—", ".", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null")
 _NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,'’ ]*([eE][-+]?\d+)?\+?\s?[%‰]?")
 _SIGNS = {"%": 100, "‰": 1000}
 _NUMBER = {
