@@ -152,7 +152,12 @@ class SpotRates:
         above = [cell for row in self.rows[: max(self.header, 0)] for cell in row]
         unit = next((text for text in map(as_text, [self.column.own, *above]) if named_unit(text)), None)
         if unit and not all(map(has_sign, cells)):
-            if unit != self.column.own or named_unit(unit) != "percent" or any(map(has_sign, cells)) or not any(outside):
+            if (
+                unit != self.column.own
+                or named_unit(unit) != "percent"
+                or any(map(has_sign, cells))
+                or not any(outside)
+            ):
                 raise self._refusal(
                     f'"{unit[:80]}" names a unit, such as per cent, that may or may not hold for the rates. '
                     "Write 2.5 % as 0.025 and remove those words, or put a % after each rate."

@@ -7,11 +7,11 @@ import xlsxwriter
 from deckung.pipeline.read.tables.curves import load_curve, restore_curve, save_curve
 from deckung.schemas.config.curves import CurveConfig
 from deckung.schemas.errors import InputError
-from support.builders import ROOT
+from support.builders import SAMPLES
 
 DAY = date(2025, 12, 31)
 PLAIN = "maturity,rate\n1,0.02076\n2,-0.001\n10,0.03\n"
-PUBLISHED = ROOT.parent / "shared/samples/curves/EIOPA_RFR_20251231_Term_Structures.xlsx"
+PUBLISHED = SAMPLES / "curves/EIOPA_RFR_20251231_Term_Structures.xlsx"
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def read(tmp_path):
     [
         PLAIN,
         "1,0.02076\n2,-0.001\n10,0.03",
-        "\ufeffZinskurve zum 31.12.2025\r\n\r\nLaufzeit;Zins\r\n1;0,02076\r\n2;-0,001\r\n10;0,03\r\n\r\nQuelle: Haus\r\n",
+        "\ufeffZinskurve zum 31.12.2025\r\n\r\nLaufzeit;Zins\r\n1;0,02076\r\n2;-0,001\r\n10;0,03\r\nQuelle: Haus",
         "Tenor\tSpot\n10Y\t3%\n12M\t2.076%\n2Y\t-0.1%\n",
         "Maturity (years);Rate (%)\n1;2,076\n2;-0,100\n10;3,000\n",
         ",rate,maturity\n0,0,0\n1,0.02076,1.0\n2,-0.001,2.0\n3,0.03,10.0\n",
