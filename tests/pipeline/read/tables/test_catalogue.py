@@ -101,7 +101,7 @@ def test_a_table_is_read_again_only_when_a_file_s_content_changes(load, tmp_path
 
 @pytest.mark.parametrize(
     "example",
-    re.findall(r"(?s)```toml\n(.*?)```", (ROOT / "docs" / "tables.md").read_text("utf-8")),
+    re.findall(r"(?s)```toml\n(\[tables.*?)```", (ROOT / "docs" / "tables.md").read_text("utf-8")),
     ids=lambda text: text.split("]")[0][8:],
 )
 def test_an_example_of_the_manual_loads(curve, example):
