@@ -23,7 +23,10 @@ def summarise(result: RunResult) -> Summary:
     manifest, checks = result.manifest, result.report("checks")
     rows = ", ".join(f"{count:,} {outcome.replace('_', ' ')}" for outcome, count in manifest["rows"].items())
     opening = [f"Valuation at {manifest['valuation_date']}", f"Rows: {rows}"]
+    if previous := manifest.get("previous"):
+        opening.append(f"Previous run: {previous['valuation_date']}, {previous.get('address', '')}".rstrip(", "))
     warnings = [] if manifest["rows"]["valued"] else [NOTHING_VALUED]
+    warnings += manifest.get("warnings", [])
     warnings += [warning for entry in manifest["inputs"] for warning in entry["detected"].get("warnings", [])]
     opening += [f"Warning: {warning}" for warning in warnings[:_REASONS_SHOWN]]
 
@@ -59,7 +62,7 @@ def _methods(reconciliation: pl.DataFrame) -> list[list[str]]:
 
 
 def _rejects(result: RunResult) -> list[str]:
-    rejected = pl.scan_parquet(result.out / "rejects.parquet", glob=False).filter(outcome="rejected")
+    rejected = result.scan("rejects").filter(outcome="rejected")
     reasons = rejected.group_by("reason", maintain_order=True).agg(pl.all().first(), pl.len())
     lines = []
     for row in reasons.sort("len", descending=True, maintain_order=True).head(_REASONS_SHOWN).collect().to_dicts():
