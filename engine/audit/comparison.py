@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...schemas.reports.reserves import AMOUNTS
-from .dividends import dividend_reserve
 from .trace import Trace
 
 HALF_CENT = 0.005
@@ -17,17 +15,14 @@ def rounding_tolerance(size: Any) -> Any:
     return HALF_CENT + 1e-9 + _NOISE * abs(size)
 
 
-def all_figures(trace: Trace) -> dict[str, float]:
-    """Every amount of the policy's row in `reserves.parquet`, unrounded."""
-    figures = trace.figures | {"dividend_reserve": dividend_reserve(trace) * trace.policy.count}
-    return {name: figures.get(name, 0.0) for name in AMOUNTS}
-
-
 def disagreements(trace: Trace, written: Mapping[str, Any]) -> list[str]:
-    """The columns in which a row of `reserves.parquet` differs from the trace by more than rounding."""
-    policy = trace.policy
-    tolerance = rounding_tolerance(
-        policy.count * max(policy.sum_insured, trace.gross_premium, *map(abs, trace.benefits))
-    )
-    # Written so that NaN disagrees.
-    return [name for name, own in all_figures(trace).items() if not abs(own - written[name]) <= tolerance]
+    """The amounts of a row of `reserves.parquet` that differ from the trace by more than rounding."""
+    payments = trace.payments
+    largest = (payments.sum_insured + payments.bonus_sum) * max(1.0, *map(abs, payments.benefits))
+    tolerance = rounding_tolerance(max(trace.policy.count * largest, trace.figures["gross_premium"]))
+    return [name for name, figure in written.items() if not _agree(trace.figures[name], figure, tolerance)]
+
+
+def _agree(own: float | None, written: float | None, tolerance: float) -> bool:
+    """A blank agrees with a blank, and NaN with nothing."""
+    return own is written if own is None or written is None else abs(own - written) <= tolerance

@@ -2,58 +2,60 @@
 
 import numpy as np
 
-from .trace import Premium, Trace
-from .years import backwards
+from .payments import Payments
+from .policy import Policy
+from .reserves import Reserve
+from .tariff import Premium, acquisition_costs
+from .years import Year, at, backwards, running_cost
 
 
-def dividend_reserve(trace: Trace) -> float:
+def dividend_reserve(net: Reserve) -> float:
     """tV on an anniversary, and (1-h) (tV + what that day adds) + h (t+1)V after it."""
-    plan = trace.policy.product.config.dividend
-    if plan is None:
+    tariff, policy = net.tariff, net.tariff.policy
+    if (plan := policy.product.dividend) is None:
         return 0.0
-    own, (year, fraction) = Trace(trace.policy.on_dividend_basis()), trace.policy.periods()
-    base = trace.gross_premium if plan.base == "gross_premium" else trace.policy.sum_insured
-    rates = _leaving(own)
-    outgo = [base * (plan.initial + plan.step * (u - plan.waiting)) * (u >= plan.waiting) for u in range(len(rates))]
+    own, (year, share) = policy.on(plan.basis), policy.periods()
+    premium = tariff.contract_premium.due(policy, tariff.reported_year)
+    base, years = premium if plan.base == "gross_premium" else tariff.payments.sum_insured, _paying_years(own)
+    outgo = [base * (plan.initial + plan.step * (u - plan.waiting)) * (u >= plan.waiting) for u in range(len(years))]
     if plan.reserve == "piccard":
-        outgo = [(1 - own.expenses.collection) * dividend for dividend in outgo]
-    elif rates:
-        level = backwards(own.policy, rates, outgo)[0] / backwards(own.policy, rates, [1.0] * len(rates))[0]
+        outgo = [(1 - own.basis.expenses.collection) * dividend for dividend in outgo]
+    elif years:
+        level = backwards(years, outgo)[0] / backwards(years, [1.0] * len(years))[0]
         outgo = [dividend - level for dividend in outgo]
-    values = backwards(own.policy, rates, outgo)
-    now, then, added = _at(values, year), _at(values, year + 1), -_at([*outgo, 0.0], year)
+    values = backwards(years, outgo)
+    now, then, added = at(values, year), at(values, year + 1), -at([*outgo, 0.0], year)
     if plan.reserve == "piccard":
-        more = _necessary_less_net(trace, own, year)
+        more = _necessary_less_net(net, Payments(own))
         now, then, added = now + more[0], then + more[1], added + more[2]
-    return (1 - fraction) * (now + added) + fraction * then if fraction else now
+    return (1 - share) * (now + added) + share * then if share else now
 
 
-def _at(values: list[float], year: int) -> float:
-    return values[min(year, len(values) - 1)]
-
-
-def _leaving(own: Trace) -> list[float]:
-    """The rates of death or lapse in each year of the premium term."""
-    policy, years = own.policy, own.policy.premium_term
-    lapses = [0.0] * years
-    if policy.basis.lapse and years:
+def _paying_years(policy: Policy) -> list[Year]:
+    """The years of the premium term, with their rates of death or lapse."""
+    if not (years := policy.premium_term):
+        return []
+    deaths, lapses = policy.lives["first"].rated("mortality", policy.term), [0.0] * years
+    if policy.basis.lapse is not None:
         life = np.array([policy.entry_age]), np.array([policy.written_term or -1])
-        lapses = policy.basis.lapse.rates(*life, years)[:, 0].tolist()
-    return [1 - (1 - year.rate) * (1 - lapse) for year, lapse in zip(own.years, lapses, strict=False)]
+        lapses = policy.assumptions.lapses[policy.basis.lapse].rates(*life, years)[:, 0].tolist()
+    return [Year(1 - (1 - death) * (1 - lapse), policy.interest) for death, lapse in zip(deaths, lapses, strict=False)]
 
 
-def _necessary_less_net(trace: Trace, own: Trace, year: int) -> tuple[float, float, float]:
+def _necessary_less_net(net: Reserve, own: Payments) -> tuple[float, float, float]:
     """Piccard's reserve but for the dividends, eq. 7 to 10: at t, at t + 1, and what the t-th anniversary adds."""
-    policy, kept, extra = own.policy, 1 - own.expenses.collection, trace.tariff_premium.extra
-    premium, received = Premium(0.0), 0.0
+    tariff, policy, expenses = net.tariff, own.policy, own.policy.basis.expenses
+    premium, received, year = Premium(0.0), 0.0, policy.year
     if policy.premium_term and not policy.is_single_premium:
-        gross = Premium(trace.gross_premium - own.with_extra(Premium(0.0, extra), year), extra)
-        premium = Premium(kept * gross.level - own.acquisition(gross) / own.worth(Premium(1.0)), kept * extra)
+        acquisition = acquisition_costs(own, tariff.contract_premium)
+        kept = tariff.contract_premium.times(1 - expenses.collection)
+        premium = Premium(kept.level - acquisition / own.values(lambda _, of: of.premiums)[0], kept.extra)
         if year < policy.premium_term:
-            received = own.with_extra(premium, year) - own.running_costs[year]
-    now, then = (
-        own.benefits[at] + own.costs[at] - own.worth(premium, at) - _at(trace.reserves["net_reserve"], anniversary)
-        for anniversary in (year, year + 1)
-        for at in [min(anniversary, policy.term)]
+            received = premium.due(policy, year) - running_cost(policy, own.sum_insured, paying=True)
+    gross = Reserve("gross_reserve", tariff, own)
+    necessary = own.values(
+        lambda number, of: gross.amounts(number, of)._replace(premium=premium.due(policy, number) * of.premiums).outgo,
+        gross.total_sum,
     )
-    return now, then, received - _at([*trace.premiums_due("net_reserve"), 0.0], year)
+    now, then = (at(necessary, anniversary) - at(net.values, anniversary) for anniversary in (year, year + 1))
+    return now, then, received - net.premium_due(year)

@@ -6,9 +6,16 @@ from unittest.mock import patch
 
 import polars as pl
 
+from deckung.engine.audit.comparison import disagreements
+from deckung.engine.audit.policy import Policy
+from deckung.engine.audit.trace import Trace
+from deckung.engine.valuation.screening import screen
 from deckung.pipeline import run
 from deckung.pipeline.batch import stages
 from deckung.pipeline.batch.sections import presentation
+from deckung.pipeline.read.assumptions import load_assumptions
+from deckung.schemas.policies import COLUMNS
+from deckung.schemas.reports.reserves import AMOUNTS
 from support.builders import KINDS, YEAR_END, config, frame
 from support.disability_reference import write_tables
 from support.dividends import PLAN, with_dividends, write_lapses
@@ -28,6 +35,18 @@ def valued(path, rows, day=YEAR_END, basis=None, previous=None, for_people=False
 
 def failed_checks(result):
     return {row["check"]: row for row in result.report("checks").filter(passed=False).to_dicts()}
+
+
+def disagreeing(rows, sections):
+    """How many rows the kernel values, and each that the recursion values otherwise, with both figures."""
+    assumptions, policies = load_assumptions(config(**sections)), frame(rows)
+    screened = screen(policies.cast({name: COLUMNS[name].dtype for name in policies.columns}), assumptions)
+    found = []
+    for row, kernel in zip(screened.policies.to_dicts(), screened.valuation.reserves.to_dicts(), strict=True):
+        trace = Trace(Policy.of(row, assumptions))
+        if names := disagreements(trace, {name: kernel[name] for name in AMOUNTS}):
+            found.append((trace.policy.given, {name: (kernel[name], trace.figures[name]) for name in names}))
+    return len(screened.policies), found
 
 
 def everything(seed, size, folder):

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from ....engine.contracts.assumptions import Assumptions
-from ....engine.valuation.totals import TOTALLED, add_up, sum_reserves
-from ....schemas.reports.reserves import RESERVES
+from ....engine.valuation.totals import add_up, sum_reserves
+from ....schemas.reports.reserves import AMOUNTS, RESERVES
 from ...folder.contents import scan
 from ...read.assumptions import restore_assumptions
+from ..corrections import as_valued, written_amounts
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,13 +23,19 @@ class FinishedRun:
 
     @cached_property
     def assumptions(self) -> Assumptions:
-        return restore_assumptions(self.manifest, self.folder)
+        """Those that give the run's own figures, even where these have since been corrected."""
+        return as_valued(restore_assumptions(self.manifest, self.folder), self.manifest)
+
+    @cached_property
+    def amounts(self) -> list[str]:
+        return written_amounts(self.manifest)
 
     @cached_property
     def sums(self) -> pl.LazyFrame:
-        slices = scan(self.folder, RESERVES).select("product", "count", *TOTALLED).collect_batches()
+        absent = {name: pl.lit(0.0) for name in AMOUNTS if name not in self.amounts}
+        rows = scan(self.folder, RESERVES).select("product", "count", "sum_insured", *self.amounts, **absent)
         first = sum_reserves(RESERVES.empty(), "product")
-        return pl.concat([first, *(sum_reserves(rows, "product") for rows in slices)]).lazy()
+        return pl.concat([first, *(sum_reserves(part, "product") for part in rows.collect_batches())]).lazy()
 
     @cached_property
     def products(self) -> dict[str, dict[str, Any]]:

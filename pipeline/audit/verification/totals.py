@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ....engine.valuation.totals import TOTALLED, add_up
+from ....engine.valuation.totals import add_up
 from ....schemas.reports.reserves import REJECTS, RESERVES
 from ...folder.contents import count_rows, scan
 from ...folder.manifest import MANIFEST
@@ -21,7 +21,7 @@ def _totals(run: FinishedRun) -> Iterator[str]:
     for product in by_product | run.products:
         pairs.append((f"product {product}", run.products.get(product, {}), by_product.get(product, {})))
     for label, summed, stated in pairs:
-        for name in ("policies", *TOTALLED):
+        for name in ("policies", "sum_insured", *run.amounts):
             if summed.get(name) != stated.get(name):
                 figures = f"{summed.get(name, 0):,.2f}, but {MANIFEST} states {stated.get(name, 0):,.2f}"
                 yield f"{RESERVES.file}: {name} of {label} adds up to {figures}"

@@ -35,9 +35,7 @@ def test_the_german_tariff_calculator_is_reproduced():
 def test_it_imports_nothing_of_the_kernel():
     code = "import sys, deckung.engine.audit.comparison; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    of_engine = {name.split(".")[2] for name in loaded if name.startswith("deckung.engine.")}
-    assert "audit" in of_engine
-    assert of_engine.isdisjoint(
-        {"kernel", "kinds", "recursion", "ratings", "premiums", "instalments", "contracts", "cells", "valuation"}
-        | {"terms", "time_in_force", "dates", "disability", "dividends"}
-    )
+    of_engine = {name.removeprefix("deckung.engine.") for name in loaded if name.startswith("deckung.engine.")}
+    assert "audit.trace" in of_engine
+    borrowed = {name for name in of_engine if not name.startswith(("audit", "tables"))}
+    assert borrowed <= {"contracts", "contracts.assumptions", "numerics", "numerics.arrays"}

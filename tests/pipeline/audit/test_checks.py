@@ -90,6 +90,20 @@ def test_a_fault_of_the_kernel_in_a_rare_product_is_found(tmp_path, monkeypatch)
     assert (check["actual"], "policy P3000" in check["detail"]) == (1, True)
 
 
+def test_the_sample_reaches_one_widow_and_one_claim_among_thousands(tmp_path):
+    pension = {"product": "annuity", "entry_age": 65, "elapsed_years": 3, "sum_insured": 1000, "guarantee_years": 5}
+    couple = pension | {"survivor_share": 0.6, "second_entry_age": 60}
+    rare = [couple | {"alive": "second"}, pension | {"status": "in_payment"}, pension | {"bonus_sum": 50}]
+    rows = [*rare, *[pension, couple] * 1500]
+    whole, cut = (
+        valued(tmp_path, rows, checks={"sample_size": 80}, execution={"chunk_rows": size}).report("sample")
+        for size in (4000, 700)
+    )
+    assert {"P0", "P1", "P2"} <= set(whole["policy_id"])
+    assert len(whole) == 10
+    assert whole.equals(cut)
+
+
 def test_a_fault_beside_the_booked_reserve_is_found(tmp_path, monkeypatch):
     monkeypatch.setattr(Book, "premium_due", lambda book, _: 4 * book.net_premium())
     result = valued(tmp_path, [ENDOWMENT | {"elapsed_years": 5.1, "premium_frequency": 4}])
