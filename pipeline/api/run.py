@@ -6,12 +6,13 @@ from pathlib import Path
 
 from ...schemas.config import Config
 from ..batch.execution import Runner
-from ..batch.preparation import prepared
 from ..batch.progress import Progress
 from ..folder.result import RunResult
 from ..read.config import configured
+from ..read.files.environment import environment_kept
 
 
+@environment_kept()
 def run(
     config: str | Path | Config,
     *,
@@ -28,12 +29,9 @@ def run(
     Raises `InputError` on a bad config or file, having published nothing. A failed check raises nothing:
     see `RunResult.passed`.
     """
-    config = configured(config, policies, date)
     with Progress(shown=progress):
         if not prefect:
-            return Runner().value(config, out, overwrite, previous)
+            return Runner().value(configured(config, policies, date), out, overwrite, previous)
         from ..orchestration.session import run_flow
 
-        with prepared(config, out, overwrite, previous) as (folder, target):
-            run_flow(folder, target, overwrite)
-    return RunResult(target)
+        return run_flow(config, policies=policies, date=date, out=out, overwrite=overwrite, previous=previous)

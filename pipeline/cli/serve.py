@@ -21,8 +21,10 @@ def serve(config: Path, /, *, name: str | None = None) -> None:
     settings = load_config(config)
     if settings.schedule is None:
         raise InputError(f'{config}: there is no [schedule]. Add one, with a line such as cron = "0 6 5 1 *".')
+    if settings.schedule.cron is None:
+        raise InputError(f'{config}: [schedule] has no `cron`. Add a line such as cron = "0 6 5 1 *".')
     load_assumptions(settings)  # a missing table should show now, not in January
 
     from ..orchestration.serving import serve_schedule
 
-    serve_schedule(config, settings.schedule, name)
+    serve_schedule(config, settings.schedule.cron, settings.schedule.timezone, name)

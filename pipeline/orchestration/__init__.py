@@ -2,11 +2,18 @@
 
 import os
 
-# A valuation calls nobody. A user's settings win.
-for _name, _default in {
+_NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
     "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
-}.items():
-    os.environ.setdefault(_name, _default)
+}
+
+
+def switch_telemetry_off() -> None:
+    """A valuation calls nobody. A user's settings win."""
+    for name, value in _NO_TELEMETRY.items():
+        os.environ.setdefault(name, value)
+
+
+switch_telemetry_off()

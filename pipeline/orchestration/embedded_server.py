@@ -14,9 +14,12 @@ def _end_with_parent() -> None:
 
 def main() -> None:
     listener = socket.create_server(("127.0.0.1", 0))
-    print(listener.getsockname()[1], flush=True)
+    port = listener.getsockname()[1]
+    print(port, flush=True)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     threading.Thread(target=_end_with_parent, daemon=True).start()
+    # Prefect's default would let any web page call the server through its visitor's browser.
+    os.environ["PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS"] = f"http://127.0.0.1:{port}"
 
     import uvicorn
     from prefect.server.api.server import create_app

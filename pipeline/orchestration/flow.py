@@ -1,78 +1,78 @@
-"""The valuation as a Prefect flow, whose tasks are the stages."""
+"""The flow that a deployment starts."""
 
-from collections.abc import Iterator
-from pathlib import Path
-from typing import Any, cast
+import time
+from collections.abc import Callable
+from typing import Any
 
-from prefect import State, Task, flow
-from prefect.artifacts import create_markdown_artifact
-from prefect.cache_policies import NO_CACHE
+from prefect import State, flow, get_run_logger
 from prefect.runtime import flow_run
-from prefect.states import Completed, Failed
 
-from ...schemas.config.execution import Execution
-from ..batch import stages
-from ..batch.cluster import cluster_for
-from ..batch.execution import Runner, Stage
-from ..batch.preparation import prepared
+from ...schemas.config import Config
+from ...schemas.errors import InputError, LateExtractError
+from ..batch.marker import require_marker
 from ..folder.result import RunResult
-from ..read.config import changed, load_config
+from ..read.config import configured
 from ..read.files.faults import may_pass
-from ..report.summary import as_markdown, summarise
+from ..read.sources.arrival import has_arrived
+from ..report.console import printable
+from .records import NAME, final_state, run_name
+from .tasks import TaskRunner
 
-NAME = "deckung-valuation"
-CHECKS_FAILED = "ChecksFailed"
-_RETRY_SECONDS = [1.0, 10.0, 60.0]
-
-
-def _fault_may_pass(task: object, task_run: object, state: State[Any]) -> bool:
-    return may_pass(state.data)
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 1.0, 30.0
 
 
-def _task(stage: Stage) -> Task[..., Any]:
-    return Task(
-        stage,
-        cache_policy=NO_CACHE,
-        retries=len(_RETRY_SECONDS),
-        retry_delay_seconds=_RETRY_SECONDS,
-        retry_condition_fn=_fault_may_pass,
-    )
+def _settings(config: str, date: str | None) -> Config:
+    settings = configured(config)
+    if settings.schedule and not date:
+        date = settings.schedule.balance_date(flow_run.scheduled_start_time).isoformat()
+    return configured(settings, date=date or None)
 
 
-class TaskRunner(Runner):
-    """Runs each stage as a task."""
-
-    def wrap(self, stage: Stage) -> Stage:
-        return cast(Stage, _task(stage))
-
-    def on_cluster(self, folder: Path, chunks: int, execution: Execution) -> Iterator[None]:
-        from prefect_dask.task_runners import DaskTaskRunner
-
-        task = _task(stages.value_chunk)
-        with cluster_for(execution, folder) as address, DaskTaskRunner(address=address) as cluster:
-            futures = [cluster.submit(task, {"folder": folder, "number": number}) for number in range(chunks)]
-            yield from (future.result() for future in futures)
+def _name() -> str:
+    given = flow_run.parameters
+    return run_name(given["config"], lambda: _settings(given["config"], given.get("date")))
 
 
-@flow(name=NAME)
-def planned_valuation(folder: Path, out: Path, overwrite: bool) -> State[Any]:
-    """Value the portfolio of a run that is planned. A failed check fails the flow run, after publishing."""
-    TaskRunner().run(folder, out, overwrite)
-    result = RunResult(out)
-    create_markdown_artifact(as_markdown(summarise(result)), key="deckung-summary", description=f"Reports: `{out}`")
-    if failed := result.report("checks").filter(passed=False)["check"].to_list():
-        return Failed(name=CHECKS_FAILED, message=f"Published in {out}, but checks failed: {', '.join(failed)}")
-    return Completed(message=f"Published in {out}")
-
-
-@flow(name=NAME)
+# No retries, whatever Prefect's default: a run whose check has failed is published, and its tasks retry by themselves.
+@flow(name=NAME, flow_run_name=_name, retries=0, persist_result=False)
 def valuation(config: str, date: str | None = None, overwrite: bool = False, previous: str | None = None) -> State[Any]:
     """Value a portfolio. Without a date, a config that has a [schedule] takes it from the scheduled time."""
-    settings = load_config(config)
-    if schedule := settings.schedule:
-        date = date or schedule.balance_date(flow_run.scheduled_start_time).isoformat()
-        overwrite = overwrite or schedule.overwrite
-    if date:
-        settings = changed(settings, valuation_date=date)
-    with prepared(settings, None, overwrite, previous) as (folder, out):
-        return planned_valuation.fn(folder, out, overwrite)
+
+    def value() -> RunResult:
+        settings = _settings(config, date)
+        replacing = overwrite or bool(settings.schedule and settings.schedule.overwrite)
+        return _once_arrived(settings, lambda: TaskRunner().value(settings, None, replacing, previous))
+
+    return final_state(value)
+
+
+def _once_arrived(config: Config, value: Callable[[], RunResult]) -> RunResult:
+    """Value the extract as soon as it is whole. When the schedule's `wait` is over, the last try's error stands."""
+    wait, start, told = config.schedule.wait_seconds if config.schedule else 0.0, time.monotonic(), ""
+    while (waited := time.monotonic() - start) < wait:
+        if not (awaited := _awaited(config)):
+            try:
+                return value()
+            except LateExtractError as error:  # it was still being written
+                awaited = str(error)
+        if awaited != told:
+            get_run_logger().warning("%s Waiting up to %s more.", printable(awaited), _span(wait - waited))
+            told = awaited
+        time.sleep(min(max(waited / 4, _SHORTEST_PAUSE), _LONGEST_PAUSE, wait - waited))
+    require_marker(config)
+    return value()
+
+
+def _awaited(config: Config) -> str | None:
+    """What keeps the run from starting, if anything that time may mend."""
+    try:
+        require_marker(config)
+        return None if has_arrived(config) else "The policies are not there yet."
+    except (InputError, OSError) as error:
+        if isinstance(error, LateExtractError) or may_pass(error):
+            return str(error)
+        raise
+
+
+def _span(seconds: float) -> str:
+    return f"{seconds / 60:,.0f} minutes" if seconds > 120 else f"{seconds:.0f} seconds"

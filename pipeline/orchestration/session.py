@@ -1,57 +1,125 @@
 """Run the flow from this process, on the user's Prefect server or the embedded one."""
 
 import logging
+import re
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
+from datetime import date
+from functools import cache
 from pathlib import Path
+from typing import Any
 from uuid import UUID
 
+import httpx
+from prefect import State, flow
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
 from prefect.client.schemas.sorting import TaskRunSort
-from prefect.settings import PREFECT_API_URL, temporary_settings
+from prefect.settings import get_current_settings
 
+from ...schemas.config import Config
+from ...schemas.errors import InputError
+from ..batch.execution import Runner
 from ..batch.progress import current_progress
-from .flow import CHECKS_FAILED, planned_valuation
-from .server import configured_server, embedded_server
+from ..folder.result import RunResult
+from ..read.config import configured
+from .outage import limited_patience
+from .records import NAME, final_state, run_name
+from .server import connected
+from .tasks import TaskRunner
 
 _RECORD_SECONDS = 20
+# The user and password of an address, and its query. A run refuses such an address, but its parameters are recorded.
+_SECRET = re.compile(r"(?<=://).*@|\?[\w-]+=.*")
 
 
-def run_flow(folder: Path, out: Path, overwrite: bool) -> None:
-    url = configured_server()
-    if not url:
-        current_progress().stage("Starting Prefect's embedded server (up to half a minute; --no-prefect does without)")
-    with temporary_settings({PREFECT_API_URL: url or embedded_server()[0]}), _quiet_console():
-        state = planned_valuation(folder, out, overwrite, return_state=True)
-        if not url:
-            _wait_for_records(state.state_details.flow_run_id)
-        if state.name != CHECKS_FAILED:
-            state.result()  # raises what stopped the flow
+def run_flow(
+    config: str | Path | Config,
+    *,
+    policies: str | Path | Sequence[str | Path] | None,
+    date: date | str | None,
+    out: str | Path | None,
+    overwrite: bool,
+    previous: str | Path | None,
+) -> RunResult:
+    """Do as `run` does, in a flow run. What becomes of the server on the way does not change the outcome."""
+    settings = cache(lambda: configured(config, policies, date))
+    if not get_current_settings().api.url:
+        settings()  # a mistyped config is not worth starting a server for
+    source = f"a Config in {config.folder.resolve()}" if isinstance(config, Config) else Path(config).absolute()
+    parameters = {"config": source, "policies": policies, "date": date, "out": out, "previous": previous}
+    shown = {name: _shown(value) if value else None for name, value in parameters.items()} | {"overwrite": overwrite}
+
+    def value(runner: Runner) -> RunResult:
+        return runner.value(settings(), out, overwrite, previous)
+
+    with connected() as embedded, _quiet_console():
+        outcome = _in_flow_run(value, run_name(config, settings), shown, ends_with_us=embedded is not None)
+    return outcome.result() if outcome.done() else value(Runner())
+
+
+def _shown(value: object) -> str | list[str]:
+    if isinstance(value, Sequence) and not isinstance(value, str):
+        return [_SECRET.sub("…", str(item)) for item in value]
+    return _SECRET.sub("…", str(value))
+
+
+def _in_flow_run(
+    value: Callable[[Runner], RunResult], name: str, parameters: dict[str, Any], *, ends_with_us: bool
+) -> Future[RunResult]:
+    """The result or the error, kept apart from Prefect's state. Neither, if the server went before the work began."""
+    outcome, runner = Future[RunResult](), TaskRunner()
+
+    def work() -> RunResult:
+        try:
+            outcome.set_result(value(runner))
+        except BaseException as error:
+            outcome.set_exception(error)
+        deadline.start()
+        return outcome.result()
+
+    # The parameters are for the record alone. A name is a template to Prefect, but ours has no braces.
+    @flow(name=NAME, flow_run_name=name, retries=0, persist_result=False, validate_parameters=False)
+    def valuation(config: str, policies: Any, date: Any, out: Any, overwrite: bool, previous: Any) -> State[Any]:
+        return final_state(work)
+
+    try:
+        with limited_patience() as deadline:
+            state = valuation(**parameters, return_state=True)
+            if not outcome.done():
+                raise InputError(f"Prefect ended the flow run before it began, in the state {state.name}.")
+            if ends_with_us:
+                _wait_for_records(state.state_details.flow_run_id, runner.tasks_begun)
+    except Exception as error:
+        if not outcome.done() and not isinstance(error, httpx.HTTPError):
+            raise
+        current_progress().stage(f"Warning: Prefect's server has not recorded this run ({type(error).__name__}).")
+    return outcome
 
 
 @contextmanager
 def _quiet_console() -> Iterator[None]:
     """Keep Prefect's log off the console; the server still receives it."""
-    loggers = (logging.getLogger(), logging.getLogger("prefect"))
-    handlers = [handler for logger in loggers for handler in logger.handlers if handler.name == "console"]
-    levels = [handler.level for handler in handlers]
+    loggers = (logging.getLogger(), logging.getLogger("prefect"), logging.getLogger("prefect._internal"))
+    handlers = {handler for logger in loggers for handler in logger.handlers if handler.name in ("console", "debug")}
+    levels = {handler: handler.level for handler in handlers}
     for handler in handlers:
         handler.setLevel(logging.CRITICAL + 1)
     try:
         yield
     finally:
-        for handler, level in zip(handlers, levels, strict=True):
+        for handler, level in levels.items():
             handler.setLevel(level)
 
 
-def _wait_for_records(run_id: UUID | None) -> None:
+def _wait_for_records(run_id: UUID | None, tasks_begun: bool) -> None:
     """The embedded server ends with this process, and would drop the task records that it has not stored yet."""
     assert run_id is not None
     deadline, this_run = time.monotonic() + _RECORD_SECONDS, FlowRunFilter(id=FlowRunFilterId(any_=[run_id]))
-    with get_client(sync_client=True) as client:
-        while time.monotonic() < deadline:
+    with suppress(httpx.HTTPError), get_client(sync_client=True) as client:
+        while tasks_begun and time.monotonic() < deadline:
             # The last task is the one that published, or the one that failed.
             for task in client.read_task_runs(flow_run_filter=this_run, sort=TaskRunSort.EXPECTED_START_TIME_DESC):
                 if task.state and task.state.is_final() and (task.name.startswith("publish") or task.state.is_failed()):
