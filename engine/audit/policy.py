@@ -12,7 +12,7 @@ from ...schemas.config.products import ProductConfig
 from ...schemas.config.ratings import RatingConfig
 from ..contracts.assumptions import Assumptions
 from .lives import Life
-from .periods import periods_between, periods_in, whole_months
+from .periods import months_between, periods_between, periods_in, whole_months
 
 RATING_FIELDS = tuple(RatingConfig.model_fields)
 
