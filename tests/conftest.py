@@ -4,6 +4,8 @@ import socket
 import pytest
 from hypothesis import settings
 
+from support.servers import bucket, postgresql, s3  # noqa: F401
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 

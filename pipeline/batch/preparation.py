@@ -26,7 +26,7 @@ def job_folder(
     For a check that is a scratch folder, and the function only looks at it.
     """
     target, assumptions = output_of(config, out), load_assumptions(config)
-    inputs = [str(source.place) for source in policy_sources(config.policies, config).values()]
+    inputs = [str(source.place) for source in policy_sources(config).values()]
     earlier, entries = choose_previous(config, out, previous)
     for address in [*inputs, *([earlier] if earlier else [])]:
         if PurePath(address).is_relative_to(target):

@@ -1,9 +1,10 @@
 """The stages of a run, as plain functions. They pass paths to each other, never frames."""
 
 import shutil
+from contextlib import closing
 from copy import deepcopy
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 import polars as pl
 
@@ -15,7 +16,7 @@ from ..folder.manifest import start_manifest, write_manifest
 from ..read.extracts.omissions import warn_of_unlike_files
 from ..read.extracts.reading import ingest, read_ids, read_piece
 from ..read.files.faults import io_errors_as_such
-from ..read.sources.copies import policy_sources
+from ..read.sources.copies import private_copies
 from .sections import SECTIONS, Section, presentation
 
 _REPEATED_IDS = "repeated_ids.arrow"
@@ -25,18 +26,15 @@ _REPEATED_IDS = "repeated_ids.arrow"
 def read_extracts(folder: Path) -> int:
     """Cut the policy files into pieces, and return their number."""
     job = replace(Job.load(folder), pieces=[], inputs=[], sources=[])
-    for number, (file, source) in enumerate(policy_sources(job.config.policies, job.config).items()):
-        work = job.work / f"input-{number}"
-        copy = work / "source" / PurePosixPath(file).name
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        job.sources.append(source)
-        fingerprint = source.copy(copy)
-        extract = ingest(copy, file, job.config, work)
-        if all(piece.path != copy for piece in extract.pieces):
-            copy.unlink()
-        job.pieces.extend(extract.pieces)
-        rows = sum(piece.rows for piece in extract.pieces)
-        job.inputs.append({"file": file, "sha256": fingerprint, "rows": rows, "detected": extract.detected})
+    with closing(private_copies(job.config, job.work)) as copies:
+        for copy in copies:
+            extract = ingest(copy.path, copy.file, job.config, copy.work)
+            if all(piece.path != copy.path for piece in extract.pieces):
+                copy.path.unlink()
+            job.pieces.extend(extract.pieces)
+            job.sources.extend(filter(None, [copy.source]))
+            entry = {"file": copy.file, "sha256": copy.sha256, "rows": sum(piece.rows for piece in extract.pieces)}
+            job.inputs.append(entry | {"detected": extract.detected | copy.detected})
     if not job.pieces:
         raise InputError(f"There are no policies in {', '.join(entry['file'] for entry in job.inputs)}.")
     warn_of_unlike_files(job.inputs, job.config)

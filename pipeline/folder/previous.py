@@ -26,7 +26,7 @@ def choose_previous(
     config: Config, out: str | Path | None, option: str | Path | None
 ) -> tuple[Path | str | None, dict[str, Any]]:
     """The earlier run that the option, or else the config, asks for, and what the manifest says of that choice."""
-    asked, base = (option, Path()) if option else (None, config.folder)
+    asked, base = (option, Path()) if option else (config.previous, config.folder)
     warnings: list[str] = []
     if not asked:
         return None, {}

@@ -51,6 +51,7 @@ def _advice(text: str, error: str) -> str:
     place = re.search(r"at line (\d+)", error)
     line = text.split("\n")[int(place[1]) - 1][:300] if place else text.rstrip().rpartition("\n")[2][:300]
     advice = next((advice for slip, advice in _SLIPS.items() if re.search(slip, line)), None)
+    line = re.sub(r"(?<=://).*@", "***@", line)  # a URL may have a password
     return (f"\n    {line.strip()}" if place or advice else "") + (f"\n{advice}" if advice else "")
 
 
@@ -58,8 +59,8 @@ def _refuse_escaped_paths(setting: Any, origin: str, key: str = "") -> None:
     r"""TOML takes "extract\new.csv" without complaint, with a line feed in it."""
     if isinstance(setting, dict):
         for name, inner in setting.items():
-            # Headers and delimiters may hold tabs and line feeds.
-            if key or name != "input":
+            # Headers, delimiters and a query may hold tabs and line feeds.
+            if (key, name) not in (("", "input"), ("policies", "sql")):
                 _refuse_escaped_paths(inner, origin, f"{key}.{name}" if key else name)
     elif isinstance(setting, list):
         for inner in setting:
@@ -87,6 +88,9 @@ def configured(
     if policies:
         named = [policies] if isinstance(policies, str | Path) else policies
         config = changed(config, policies=[str(in_bucket(name) or Path(name).absolute()) for name in named])
+    # Also those that an option overrides, since the manifest records the config.
+    for address in (config.output, config.previous or ""):
+        in_bucket(address)
     return config
 
 

@@ -2,9 +2,9 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, PrivateAttr, field_validator, model_validator
+from pydantic import Discriminator, Field, PrivateAttr, Tag, field_validator, model_validator
 
 from ..policies import EARLIEST_DATE, LATEST_DATE
 from .bases import BasisConfig, RiskClass
@@ -13,6 +13,7 @@ from .execution import Execution
 from .extract import InputConfig
 from .grouping import Grouping
 from .products import ProductConfig
+from .query import Query
 from .ratings import RatingConfig
 from .report import ReportConfig
 from .schedule import Schedule
@@ -20,11 +21,18 @@ from .section import Section
 from .sensitivities import Scenario
 from .tables import TableConfig
 
+# An error's message leaves out a tag in brackets.
+_Policies = Annotated[
+    Annotated[tuple[str, ...], Tag("[files]")] | Annotated[Query, Tag("[query]")],
+    Discriminator(lambda given: "[query]" if isinstance(given, dict | Query) else "[files]"),
+]
+
 
 class Config(Section):
     valuation_date: date = Field(ge=EARLIEST_DATE, le=LATEST_DATE)
-    policies: tuple[str, ...] = ()
+    policies: _Policies = ()
     output: str = "runs/{date}"
+    previous: str | None = None
     tables: dict[str, TableConfig] = Field(default_factory=dict)
     bases: dict[str, BasisConfig] = Field(min_length=1)
     products: dict[str, ProductConfig] = Field(min_length=1)

@@ -1,15 +1,19 @@
 """Whether what a scheduled run waits for is there."""
 
 from ....schemas.config import Config
+from ....schemas.config.query import Query
 from ....schemas.errors import LateExtractError
 from .buckets import in_bucket
 from .copies import policy_sources
+from .database import has_rows
 from .paths import dated
 
 
 def has_arrived(config: Config) -> bool:
+    if isinstance(config.policies, Query):
+        return has_rows(config.policies, config.valuation_date)
     try:
-        policy_sources(config.policies, config)
+        policy_sources(config)
     except LateExtractError:
         return False
     return True

@@ -1,17 +1,22 @@
 """A run reads a private copy of each policy file, so that the manifest's hash is of the very bytes it valued."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Generator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from pathlib import Path
+from itertools import count
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from ....schemas.config import Config
+from ....schemas.config.query import Query
 from ....schemas.errors import InputError, LateExtractError
 from ..files.hashing import sha256
 from .buckets import ChangedObjectError, Key, in_bucket
+from .database import RESULT, save_result
 from .paths import dated, is_litter, policy_files
 
-_BLOCK = 2**20
+_BLOCK, _AT_ONCE = 2**20, 4
 
 
 @dataclass(frozen=True)
@@ -57,12 +62,45 @@ class Source:
         return LateExtractError(f"{self.place} changed during the run. Run again when it is complete.")
 
 
-def policy_sources(patterns: Sequence[str], config: Config) -> dict[str, Source]:
+class Copy(NamedTuple):
+    file: str  # its name in reports
+    path: Path
+    work: Path  # a folder of its own, for its pieces
+    sha256: str
+    source: Source | None
+    detected: dict[str, str]
+
+
+def private_copies(config: Config, work: Path) -> Generator[Copy, None, None]:
+    """The policy files in order, or the query's result. Later files are copied while the caller reads the first."""
+
+    def room(number: int, file: str) -> tuple[Path, Path]:
+        folder = work / f"input-{number}"
+        (folder / "source").mkdir(parents=True, exist_ok=True)
+        return folder / "source" / PurePosixPath(file).name, folder
+
+    def copied(number: int, file: str, source: Source) -> Copy:
+        path, folder = room(number, file)
+        return Copy(file, path, folder, source.copy(path), source, {})
+
+    if isinstance(query := config.policies, Query):
+        path, folder = room(0, RESULT)
+        fingerprint = save_result(query, config.valuation_date, path)
+        yield Copy(RESULT, path, folder, fingerprint, None, {"format": "sql", "query": query.sql})
+        return
+    sources = policy_sources(config)
+    with ThreadPoolExecutor(_AT_ONCE) as pool:
+        yield from pool.map(copied, count(), sources, sources.values())
+
+
+def policy_sources(config: Config) -> dict[str, Source]:
     """The files that paths, folders, globs and addresses in buckets name, each once, by its name in reports."""
-    if not patterns:
+    if isinstance(config.policies, Query):
+        return {}
+    if not config.policies:
         raise InputError("No policy file is named. Set `policies` in the config, or pass --policies.")
     sources: dict[str, Source] = {}
-    for pattern in patterns:
+    for pattern in config.policies:
         if key := in_bucket(dated(pattern, config)):
             sources |= {str(source.place): source for source in _objects(key)}
         else:
