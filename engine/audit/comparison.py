@@ -20,7 +20,11 @@ def disagreements(trace: Trace, written: Mapping[str, Any]) -> list[str]:
     payments = trace.payments
     largest = (payments.sum_insured + payments.bonus_sum) * max(1.0, *map(abs, payments.benefits))
     tolerance = rounding_tolerance(max(trace.policy.count * largest, trace.figures["gross_premium"]))
-    return [name for name, figure in written.items() if not _agree(trace.figures[name], figure, tolerance)]
+    return [
+        name
+        for name, figure in written.items()
+        if not _agree(trace.figures.get(name, figure and 0.0), figure, tolerance)
+    ]
 
 
 def _agree(own: float | None, written: float | None, tolerance: float) -> bool:

@@ -83,7 +83,7 @@ class Contracts:
     @classmethod
     def of(cls, product: Product, size: int, **columns: Any) -> Self:
         """Contracts from arrays or single values. What is not given has its default, and the basis's interest."""
-        given = CONTRACT_COLUMNS | {"interest": product.basis.config.interest} | columns
+        given = CONTRACT_COLUMNS | {"interest": product.basis.interest} | columns
         arrays = {name: np.asarray(values, type(CONTRACT_COLUMNS[name])) for name, values in given.items()}
         return cls(product, **{name: np.broadcast_to(values, size) for name, values in arrays.items()})
 
@@ -103,6 +103,16 @@ class Contracts:
     def on(self, basis: Basis) -> Self:
         """The same contracts on other tables, costs or path of interest. Each keeps its own `interest`."""
         return replace(self, product=replace(self.product, basis=basis))
+
+    def as_booked(self) -> Self:
+        """The same contracts on the product's reserve basis, if it has one, and at that basis's interest."""
+        basis = self.product.reserve_basis
+        if basis is None:
+            return self
+        product = replace(self.product, basis=basis, reserve_basis=None, tariff=self.basis)
+        # A term that is written for a lifelong kind stood for the end of the tariff's table.
+        term = np.broadcast_to(THROUGHOUT, len(self)) if self.kind.term == "lifelong" else self.written_term
+        return replace(self, product=product, interest=np.broadcast_to(basis.interest, len(self)), written_term=term)
 
     @property
     def basis(self) -> Basis:

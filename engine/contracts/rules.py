@@ -106,8 +106,7 @@ class Rules:
         for code, (of_class, of_sex) in enumerate(
             itertools.product(classes if risk_class in self.has else [None], SEX_CODES)
         ):
-            known = {of for of in products if of_class is None or of_class in (of.basis.config.classes or [of_class])}
-            if lacking := {of for of in known if not of.basis.covers(code, keys(of))}:
+            if lacking := {of for of in products if _lacks(of, of_class, code, keys(of))}:
                 is_sex = _given(sex) == of_sex if of_sex else self._blank(sex)
                 is_class = (
                     _given(risk_class) == of_class
@@ -195,7 +194,7 @@ class Rules:
         too_long = (term > 0) & (premium_term > term)
         yield Rule("premium_term", too_long, pl.format("premium_term exceeds the term of {} years", term))
         yield Rule("deferral", (term > 0) & (deferral >= term), "the deferral must be shorter than the term")
-        until_start = self._product(lambda of: of.kind.is_life_annuity and of.config.lives != "reversionary")
+        until_start = self._product(lambda of: of.pays_until_start)
         overlap = until_start & (premium_term > 1) & (premium_term > self._or("deferral", 0))
         yield Rule("premium_term", overlap, "an annuity's premiums must end with its deferral")
 
@@ -249,6 +248,14 @@ class Rules:
         expired = (term != THROUGHOUT) & ((elapsed > term) | ((elapsed == term) & (pl.col("policy_fraction") > 0)))
         # A whole life policy is never past its term: `screening` says what is wrong with one that has a term.
         yield Rule(start, expired & ~self._kind(lambda kind: kind.term == "lifelong"), "expired", outcome)
+
+
+def _lacks(product: Product, risk_class: str | None, code: int, keys: tuple[str, ...]) -> bool:
+    """Whether a basis that knows the class has no table for it and the sex."""
+    bases = (
+        of for of in (product.basis, product.booked_on) if risk_class in (None, *(of.config.classes or [risk_class]))
+    )
+    return not all(basis.covers(code, keys) for basis in bases)
 
 
 def _given(name: str) -> pl.Expr:

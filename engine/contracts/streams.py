@@ -21,6 +21,7 @@ class Streams(NamedTuple):
     premiums: Floats  # ä(x+t : k-t), in instalments and with the premium's factors
     extra_premiums: Floats  # the same over the extra premium's years, where those are fewer
     first_premium: Floats  # the same over the first year, under a full preliminary term
+    spread_premiums: Floats  # the same over the years in which a surrender value spreads the acquisition costs
     paying_years: Floats  # a running cost of 1 in each year of the premium term
     all_years: Floats  # the same in each year of the term
     refunds: Floats  # of a premium of 1
@@ -31,17 +32,25 @@ class Streams(NamedTuple):
 def payments(model: Model) -> dict[str, Payments]:
     """Each of `Streams` that is in use, by name."""
     contracts, expenses = model.contracts, model.contracts.basis.config.expenses
+    surrender = None if contracts.product.tariff else contracts.product.config.surrender
     claim, claim_costs = claim_values(contracts, model.years) if contracts.kind.insures_disability else (None, None)
     streams = {"benefits": _benefits(model, claim), "premiums": _premiums(model, contracts.premium_term)}
     extra_years = contracts.extra_premium_term * (contracts.extra_premium_term < contracts.premium_term)
     if extra_years.any():
         streams["extra_premiums"] = _premiums(model, extra_years)
-    if expenses.zillmer == "full_preliminary_term":
+    if (contracts.product.tariff or contracts.basis).config.expenses.zillmer == "full_preliminary_term":
         streams["first_premium"] = _premiums(model, np.minimum(contracts.premium_term, 1))
+    if surrender and surrender.spread_years and surrender.spread == "annuity":
+        streams["spread_premiums"] = _premiums(model, np.minimum(contracts.premium_term, surrender.spread_years))
     if expenses.administration_later != expenses.administration:
         paying = model.year < contracts.premium_term
         streams["paying_years"] = Payments(dict.fromkeys(amounts.living(contracts).costs, 1.0 * paying))
-    if expenses.administration or expenses.administration_later or expenses.per_policy:
+    if (
+        expenses.administration
+        or expenses.administration_later
+        or expenses.per_policy
+        or (surrender and surrender.paid_up_cost)
+    ):
         streams["all_years"] = _costs(model, claim_costs)
     if has_any(contracts.refund):
         refunded, deducted = amounts.refunds(contracts, model.years, contracts.premium_term)

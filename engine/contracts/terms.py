@@ -95,7 +95,9 @@ def resolve(policies: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
     if "interest" in has:
         terms["interest"] = pl.col("interest").fill_null(per_product(assumptions, lambda of: of.basis.config.interest))
     if "gross_premium" in has:
-        on_contract = per_product(assumptions, lambda product: product.basis.config.premium == "contract")
+        on_contract = per_product(
+            assumptions, lambda of: "contract" in (of.basis.config.premium, of.booked_on.config.premium)
+        )
         terms["own_premium"] = on_contract & pl.col("gross_premium").is_not_null()
         if "extra_premium_years" in has and not assumptions.uncorrected:
             ended = pl.col("elapsed_years") >= pl.col("extra_premium_years")
@@ -152,15 +154,12 @@ def _refund(policies: pl.DataFrame, assumptions: Assumptions) -> dict[str, pl.Ex
         return {"refund_less_income": pl.lit(False)} if "refund_less_income" in policies.columns else {}
     refunds = pl.col("refund").fill_null("none") != "none"
     less_income = refunds & given(policies, "refund_less_income").fill_null(False)
-    until_start = per_product(assumptions, _pays_until_start) & ~less_income
-    usual = pl.when(until_start).then(given(policies, "deferral").fill_null(0)).otherwise(THROUGHOUT)
+    deferral = given(policies, "deferral").fill_null(0)
+    deferred = per_product(assumptions, lambda of: of.kind.is_life_annuity) & (deferral > 0)
+    until_start = (deferred | per_product(assumptions, lambda of: of.pays_until_start)) & ~less_income
+    usual = pl.when(until_start).then(deferral).otherwise(THROUGHOUT)
     terms = {"refund_years": pl.when(refunds).then(pl.coalesce(given(policies, "refund_years"), usual)).otherwise(0)}
     return terms | ({"refund_less_income": less_income} if "refund_less_income" in policies.columns else {})
-
-
-def _pays_until_start(product: Product) -> bool:
-    """Whether premiums, and a refund of them, end when the annuity starts."""
-    return product.kind.is_life_annuity and product.config.lives != "reversionary"
 
 
 def _written_term(policies: pl.DataFrame) -> pl.Expr:

@@ -86,7 +86,9 @@ def _whole_year(book: Book) -> tuple[Floats, ...]:
     expenses = plan.outgo(year.face_value._replace(benefits=nothing))
     premium, income = book.premium_due(book.booked_measure), (units(book.sizes)[[0, BONUS]].sum(axis=0)) * book.income()
     # Each payment earns, or forgoes, interest from its due date to the end of the year.
-    paid = expenses + income * Calendar.of(book.cells).whole_year - premium
+    calendar = Calendar.of(book.cells)
+    after_waiting = year.face_value.benefits * (1 - calendar.unpaid / calendar.frequency)
+    paid = plan.reserve(year.face_value._replace(benefits=after_waiting))
     interest = year.interest * now + paid - (1 + year.interest) * plan.reserve(year.certain)
     # Those who leave cost their claims and their missing instalments, and release their reserve and their income.
     at_end = plan.reserve(year.at_end)

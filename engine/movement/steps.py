@@ -7,7 +7,6 @@ import numpy as np
 import polars as pl
 
 from ...schemas.reports.movement import STEPS
-from ...schemas.reports.reserves import MEASURES
 from ..audit.comparison import HALF_CENT, rounding_tolerance
 from ..contracts.assumptions import Assumptions
 from ..contracts.contract import THROUGHOUT
@@ -18,8 +17,10 @@ from ..numerics.money import cents, fixed, from_cents, from_fixed, rounded
 from ..valuation.book import Book
 from ..valuation.portfolio import Valuation
 from ..valuation.screening import screen
+from ..valuation.totals import booked_measure
 from .roll_forward import CLOCK, FLOWS, roll_forward
 
+_ADDED = ("floors", "interest_reserve")
 _KEY = ["policy_id", "product"]
 _EXPLAINED = STEPS[: STEPS.index("unexplained")]
 
@@ -34,18 +35,13 @@ class Side:
 
 
 def with_written(policies: pl.DataFrame, reserves: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
-    """The policies with their `reserve` as it was written, and `floor`, what the floor had added to it."""
-    raised = [
-        pl.when(pl.col("basis") == name).then(-pl.col(f"{basis.reserve}_reserve"))
-        for name, basis in assumptions.config.bases.items()
-        if basis.floor
-    ]
-    written = reserves.select("basis", "count", "reserve", *MEASURES).with_columns(
-        floor=pl.max_horizontal(0.0, *raised)
-    )
-    return policies.drop("file", "row", "booked_reserve", strict=False).with_columns(
-        written.select("count", "reserve", "floor")
-    )
+    """The policies with their `reserve` as it was written, and the parts of it that are `_ADDED` to the measure."""
+    measure, floored = (booked_measure(assumptions, floored=floored) for floored in (False, True))
+    # A run of format 1 has neither, but may have carried columns of these names.
+    in_use = any(of.config.surrender or of.booked_on.config.interest_reserve for of in assumptions.products)
+    surrender, interest = (pl.col(name) if in_use else pl.lit(0.0) for name in ("surrender_floor", "interest_reserve"))
+    written = reserves.select("count", "reserve", floors=floored - measure + surrender, interest_reserve=interest)
+    return policies.drop("file", "row", "booked_reserve", strict=False).with_columns(written)
 
 
 def step_sums(old: Side, new: Side) -> tuple[pl.DataFrame, pl.Series]:
@@ -68,7 +64,7 @@ def step_sums(old: Side, new: Side) -> tuple[pl.DataFrame, pl.Series]:
         steps.append(_sum(side.rows["product"], level, count, reserve))
         steps.append(_sum(side.rows["product"], change, count - staying, sign * reserve * (1 - staying / count)))
         share = pl.lit(pl.Series(kept)) / pl.col("count")
-        rows = side.rows[places].with_columns(pl.col("reserve", "floor") * share, count=kept)
+        rows = side.rows[places].with_columns(pl.col("reserve", *_ADDED) * share, count=kept)
         stayers.append(replace(side, rows=rows))
 
     before, after = (side.rows["reserve"].to_numpy() for side in stayers)
@@ -101,7 +97,7 @@ def _changes(old: Side, new: Side) -> dict[str, Floats]:
     on_old_basis = np.where(np.isnan(on_old_basis), np.where(reached, on_new_basis, rolled), on_old_basis)
     changes["altered_policies"] = np.nan_to_num(on_old_basis - rolled)
     changes["change_of_basis"] = np.nan_to_num(on_new_basis - on_old_basis) + changes.pop("curve_roll")
-    changes["floors"] = (new.rows["floor"] - old.rows["floor"]).to_numpy()
+    changes |= {name: (new.rows[name] - old.rows[name]).to_numpy() for name in _ADDED}
     if old.uncorrected:
         as_written = _measure(old.rows, replace(old.assumptions, uncorrected=True))
         changes["correction"] = np.nan_to_num(_measure(old.rows, old.assumptions) - as_written)
@@ -150,7 +146,7 @@ def _months_in_force(rows: pl.DataFrame) -> Floats:
 
 
 def _value(rows: pl.DataFrame, assumptions: Assumptions) -> tuple[Valuation, Bools]:
-    screened, valued = screen(rows.drop("reserve", "floor"), assumptions), np.ones(len(rows), bool)
+    screened, valued = screen(rows.drop("reserve", *_ADDED), assumptions), np.ones(len(rows), bool)
     valued[screened.problems["index"].to_numpy()] = False
     return screened.valuation, valued
 
@@ -162,8 +158,7 @@ def _measure(rows: pl.DataFrame, assumptions: Assumptions) -> Floats:
 
 
 def _booked_measure(valuation: Valuation) -> Floats:
-    reserves = [book.reserves(book.booked_measure) for book in valuation.books]
-    return valuation.interpolate(reserves) + valuation.accrued_benefits
+    return valuation.at_balance_date([book.reserves(book.booked_measure) for book in valuation.books])
 
 
 def _spread(values: Floats, places: Bools, elsewhere: float) -> Floats:

@@ -2,6 +2,8 @@
 
 import polars as pl
 
+from .arrays import Floats
+
 _FIXED_POINT = 2.0**24
 
 
@@ -28,3 +30,8 @@ def fixed(number: pl.Expr) -> pl.Expr:
 
 def from_fixed(whole: pl.Expr) -> pl.Expr:
     return whole.cast(pl.Float64) / _FIXED_POINT
+
+
+def total_cents(amounts: Floats) -> int:
+    """The sum of amounts that are each rounded to the cent."""
+    return int(pl.DataFrame({"amount": amounts}).select(cents(pl.col("amount")).cast(pl.Int128).sum()).item())

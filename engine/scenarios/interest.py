@@ -13,11 +13,12 @@ from ..interest.series import FORMULAS, Sums, relative_shift
 from ..numerics.arrays import Floats
 from ..numerics.money import fixed, from_fixed
 from ..valuation.book import Book
+from ..valuation.holding import Holding
 from ..valuation.kernel import value_cells
-from .holdings import Holding, Sides, repriced, sides
+from .sides import Sides, repriced, sides
 
 # The step in y. Rounding and truncation then each cost B_3 about 1 part in 10^5, and the lower sums far less.
-_STEP = 2.0**-14
+_STEP, NUDGES = 2.0**-14, range(-2, 3)
 # The stream of the whole reserve with premiums that move with the rate. It has both signs, so only Taylor applies.
 REPRICED = "repriced"
 TAYLOR = tuple(method for method in FORMULAS if method.startswith("taylor"))
@@ -27,11 +28,17 @@ SUMS = {"product": pl.String, "stream": pl.String, "interest": pl.Float64, **dic
 def stream_sums(holding: Holding, with_repriced: bool) -> pl.DataFrame:
     """`SUMS`: for each stream and rate, the policies' B_0 to B_3 added up in fixed point."""
     base = holding.book
-    books = [_nudged(base, steps) if steps else base for steps in range(-2, 3)]
-    by_rate = [sides(base, book.values) for book in books]
+    books = [_nudged(base, steps) if steps else base for steps in NUDGES]
+    by_rate = [sides(base, book.values.now, book.values.next) for book in books]
     streams = {name: [getattr(side, name) for side in by_rate] for name in Sides._fields}
     if with_repriced:
-        streams[REPRICED] = [sides(repriced(book, book.values), book.values).reserve for book in books]
+        streams[REPRICED] = [sides(repriced(of, of.values), of.values.now, of.values.next).reserve for of in books]
+    return summed_streams(holding, streams)
+
+
+def summed_streams(holding: Holding, streams: dict[str, list[Floats]]) -> pl.DataFrame:
+    """The same from each stream's coefficients at the rates of `NUDGES`."""
+    base = holding.book
     interest = base.cells.contracts.interest
     one_rate = interest.min() == interest.max()
     parts = []
@@ -54,9 +61,13 @@ def complete_sum() -> pl.Expr:
     return pl.when(sums.null_count() == 0).then(sums.sum())
 
 
+def nudged_rate(interest: Floats, steps: int) -> Floats:
+    return interest + steps * _STEP * (1 + interest)
+
+
 def _nudged(book: Book, steps: int) -> Book:
     contracts = book.cells.contracts
-    cells = book.cells.on(replace(contracts, interest=contracts.interest + steps * _STEP * (1 + contracts.interest)))
+    cells = book.cells.on(replace(contracts, interest=nudged_rate(contracts.interest, steps)))
     return Book(cells, value_cells(cells), book.pricing)
 
 
@@ -72,7 +83,7 @@ def _sums(far_below: Floats, below: Floats, value: Floats, above: Floats, far_ab
     )
 
 
-def _of_stream(summed: pl.DataFrame, stream: str) -> tuple[Floats, Sums]:
+def of_stream(summed: pl.DataFrame, stream: str) -> tuple[Floats, Sums]:
     rows = summed.filter(stream=stream).with_columns(from_fixed(pl.col(Sums._fields)))
     return rows["interest"].to_numpy(), Sums(*(rows[name].to_numpy() for name in Sums._fields))
 
@@ -81,7 +92,7 @@ def estimated_changes(summed: pl.DataFrame, shift: float, recalculated: bool) ->
     """By method, the change in one product's reserve, from its `SUMS`. NaN where the method's condition fails."""
 
     def change(method: str, stream: str) -> float:
-        interest, sums = _of_stream(summed, stream)
+        interest, sums = of_stream(summed, stream)
         return fsum(FORMULAS[method].value(sums, relative_shift(interest, interest + shift)) - sums.b0)
 
     if recalculated:
@@ -91,7 +102,7 @@ def estimated_changes(summed: pl.DataFrame, shift: float, recalculated: bool) ->
 
 def durations(summed: pl.DataFrame, stream: str) -> dict[str, float | None]:
     """A stream's value V, Macaulay's duration B_1/B_0, the modified duration -V'/V and the convexity V''/V."""
-    interest, sums = _of_stream(summed, stream)
+    interest, sums = of_stream(summed, stream)
     value, discount = fsum(sums.b0), 1 / (1 + interest)
     weighted = {"duration": sums.b1, "modified_duration": sums.b1 * discount, "convexity": 2 * sums.b2 * discount**2}
     return {"present_value": value} | {name: fsum(by) / value if value else None for name, by in weighted.items()}

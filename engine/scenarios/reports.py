@@ -12,9 +12,9 @@ from ..contracts.assumptions import Assumptions, Product
 from ..interest.series import FORMULAS
 from ..numerics.money import from_cents, rounded
 from . import saxer
-from .holdings import Sides
 from .interest import complete_sum, durations, estimated_changes
 from .revaluation import changes
+from .sides import Sides
 
 _AMOUNTS = ("base", "value", "exact", "difference")
 _IN_CENTS: dict[str, Any] = {**SENSITIVITIES.columns, **dict.fromkeys(_AMOUNTS, pl.Int128)}
@@ -59,7 +59,13 @@ def _methods(
         note = "the scenario changes nothing for this product"
     elif len(changed) > 1:
         note = f"no approximation covers a change of {what} together"
+    elif unpriced := scenario.premiums == "recalculated" and product.reserve_basis:
+        note = "no approximation covers new premiums on one basis with a reserve on another"
+    if product.config.surrender or product.booked_on.config.interest_reserve:
+        note = "; ".join(filter(None, [note, "before the surrender floor and the interest reserve"]))
     yield "exact", exact["value"], note
+    if len(changed) != 1 or unpriced:
+        return
 
     if what == "interest":
         recalculated = scenario.premiums == "recalculated"

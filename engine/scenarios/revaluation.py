@@ -8,14 +8,15 @@ import numpy as np
 from ...schemas.config.bases import BasisConfig, RiskClass
 from ...schemas.config.sensitivities import DECREMENTS, Scenario
 from ...schemas.errors import InputError
-from ..contracts.assumptions import SEX_CODES, Assumptions, Product
+from ..contracts.assumptions import SEX_CODES, Assumptions, Basis, Product
 from ..contracts.cells import Cells
 from ..contracts.contract import THROUGHOUT
 from ..numerics.arrays import Bools, Ints
 from ..valuation.book import Book
 from ..valuation.diagnosis import diagnose
+from ..valuation.holding import Holding
 from ..valuation.kernel import value_cells
-from .holdings import Holding
+from ..valuation.portfolio import Valuation
 
 
 def changes(scenario: Scenario, product: Product) -> list[str]:
@@ -23,11 +24,12 @@ def changes(scenario: Scenario, product: Product) -> list[str]:
     if scenario.products is not None and product.name not in scenario.products:
         return []
     changed = ["interest"] if scenario.interest_shift else []
+    bases = [product.booked_on, *[product.basis] * (scenario.premiums == "recalculated")]
+    configs = [basis.config.of_class(name) for basis in bases for name in (None, *basis.config.classes)]
     for key in (key for key in DECREMENTS if key in product.kind.tables):
-        in_use = [getattr(product.basis.config.of_class(name), key) for name in (None, *product.basis.config.classes)]
-        in_use += [product.basis.config.second_mortality] * (
-            key == "mortality" and bool(product.basis.config.second_mortality)
-        )
+        in_use = [
+            table for of in configs for name, table in of.table_choices().items() if name in (key, f"second_{key}")
+        ]
         other_table = getattr(scenario, key) and any(getattr(scenario, key) != table for table in in_use)
         if other_table or getattr(scenario, f"{key}_factor") != 1:
             changed.append(key)
@@ -35,14 +37,21 @@ def changes(scenario: Scenario, product: Product) -> list[str]:
 
 
 def on_scenario(product: Product, scenario: Scenario, assumptions: Assumptions) -> Product:
-    """A product with the scenario's tables. Interest is left to the contracts, which may have their own."""
-    keys = set(DECREMENTS).intersection(changes(scenario, product))
-    if not keys:
-        return product
-    config = product.basis.config
-    classes = {name: of.model_copy(update=_replaced(of, scenario, keys)) for name, of in config.classes.items()}
-    config = config.model_copy(update=_replaced(config, scenario, keys) | {"classes": classes})
-    return replace(product, basis=assumptions.basis_of(product.basis.name, config))
+    """A product with the scenario's tables and interest. Contracts, which may have their own rate, are moved apart."""
+    changed = changes(scenario, product)
+    keys = set(DECREMENTS).intersection(changed)
+
+    def moved(basis: Basis) -> Basis:
+        if keys:
+            config = basis.config
+            classes = {name: of.model_copy(update=_replaced(of, scenario, keys)) for name, of in config.classes.items()}
+            config = config.model_copy(update=_replaced(config, scenario, keys) | {"classes": classes})
+            basis = assumptions.basis_of(basis.name, config)
+        return basis.shifted(scenario.interest_shift) if "interest" in changed else basis
+
+    return replace(
+        product, basis=moved(product.basis), reserve_basis=product.reserve_basis and moved(product.reserve_basis)
+    )
 
 
 def _replaced(config: BasisConfig | RiskClass, scenario: Scenario, keys: set[str]) -> dict[str, Any]:
@@ -56,26 +65,28 @@ def _replaced(config: BasisConfig | RiskClass, scenario: Scenario, keys: set[str
     return replaced
 
 
-def revalue(holding: Holding, scenario: Scenario) -> Book:
+def revalue(valuation: Valuation, holding: Holding, scenario: Scenario) -> Book:
     """The book on the scenario: with new premiums, or else with its old ones and its old values at issue."""
     base = holding.book
-    cells = _cells(holding, scenario)
+    cells = _cells(valuation, holding, scenario)
     if scenario.premiums == "recalculated":
         book = Book.of(cells, base.sizes)
     else:
         # Fixed premiums need no rates for the years that are past.
-        book = Book(cells, replace(value_cells(cells), at_issue=base.values.at_issue), base.pricing)
-    values = book.values
+        cells = cells.on(cells.contracts.as_booked())
+        values = replace(value_cells(cells), at_issue=base.values.at_issue)
+        book = Book(cells, values, base.pricing, base.on_tariff)
+    cells, values = book.cells, book.values
     failed = book.failed() | ~np.isfinite(values.now.benefits + values.now.premiums + values.next.benefits)
     if failed.any():
         first = np.arange(len(cells)) == holding.cell[np.argmax(failed[holding.cell])]
-        raise refusal(holding, scenario, failed[holding.cell], diagnose(cells.where(first))[0][1])
+        raise refusal(valuation, holding, scenario, failed[holding.cell], diagnose(cells.where(first))[0][1])
     return book
 
 
-def _cells(holding: Holding, scenario: Scenario) -> Cells:
-    cells, old = holding.book.cells, holding.book.product
-    product = on_scenario(old, scenario, holding.valuation.assumptions)
+def _cells(valuation: Valuation, holding: Holding, scenario: Scenario) -> Cells:
+    cells, old = holding.book.tariff.cells, holding.book.tariff.product
+    product = on_scenario(old, scenario, valuation.assumptions)
     contracts, keys = cells.contracts, set(DECREMENTS).intersection(changes(scenario, old))
     lives: list[tuple[str, str, Ints, Any]] = [(key, "sex", contracts.sex_code, np.True_) for key in keys]
     if "mortality" in keys:
@@ -89,7 +100,7 @@ def _cells(holding: Holding, scenario: Scenario) -> Cells:
             lacking = (
                 f'no table for the sex "{sex}"; name one' if sex else f"a table for each sex, but `{column}` is blank"
             )
-            raise refusal(holding, scenario, policies, f"its `{key}` has {lacking}")
+            raise refusal(valuation, holding, scenario, policies, f"its `{key}` has {lacking}")
     changed: dict[str, Any] = {"product": product, "interest": cells.contracts.interest + scenario.interest_shift}
     if product.kind.term == "lifelong" and scenario.mortality:
         # A term in the file stood for the end of the old table.
@@ -97,9 +108,9 @@ def _cells(holding: Holding, scenario: Scenario) -> Cells:
     return cells.on(replace(cells.contracts, **changed))
 
 
-def refusal(holding: Holding, scenario: Scenario, policies: Bools, reason: str) -> InputError:
+def refusal(valuation: Valuation, holding: Holding, scenario: Scenario, policies: Bools, reason: str) -> InputError:
     """The error for the first of some policies that a scenario cannot value."""
-    policy = holding.policy_ids()[int(np.argmax(policies))]
+    policy = valuation.terms["policy_id"][int(holding.rows[np.argmax(policies)])]
     return InputError(
         f'The scenario "{scenario.name}" cannot value policy {policy} of product "{holding.book.product.name}": '
         f"{reason}.\nChange the scenario in [[sensitivities]], or leave this product out of its `products`."

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from ...schemas.kinds import ALIVE
 from ..contracts import amounts
 from ..contracts.assumptions import Product
 from ..contracts.cells import Cells
@@ -13,7 +14,7 @@ from ..contracts.contract import THROUGHOUT, Contracts
 from ..numerics.arrays import Bools, Floats, has_any
 from .dividends import Dividends, value_dividends
 from .kernel import Values, value_cells
-from .premiums import BONUS, Premium, Pricing, current_premium, premium_due, price, with_refunds_settled
+from .premiums import BONUS, Premium, Pricing, current_premium, premium_due, price, with_own_costs, with_refunds_settled
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +24,22 @@ class Book:
     cells: Cells
     values: Values
     pricing: Pricing
+    on_tariff: "Book | None" = None  # where this one is on a reserve basis
 
     @classmethod
     def of(cls, cells: Cells, sizes: int) -> Self:
         cells = cells.on(with_refunds_settled(cells.contracts, sizes))
         values = value_cells(cells)
-        return cls(cells, values, price(cells.contracts, values, sizes))
+        tariff = cls(cells, values, price(cells.contracts, values, sizes))
+        if tariff.product.reserve_basis is None:
+            return tariff
+        booked = cells.on(cells.contracts.as_booked())
+        return cls(booked, value_cells(booked), with_own_costs(tariff.pricing, booked.contracts), tariff)
+
+    @property
+    def tariff(self) -> "Book":
+        """The book on the basis that sets the premiums and the guaranteed values."""
+        return self.on_tariff or self
 
     @property
     def product(self) -> Product:
@@ -44,14 +55,14 @@ class Book:
 
     @cached_property
     def dividends(self) -> Dividends | None:
-        return value_dividends(self.cells, self.values, self.pricing)
+        return value_dividends(self.tariff.cells, self.tariff.values, self.tariff.pricing)
 
     def in_preliminary_term(self, measure: str) -> Bools:
         """The cells whose reserve is 0, but for a bonus, throughout their first year."""
         cells = self.cells
-        if not has_any(self.pricing.plans[measure].first_premium):
+        if self.on_tariff or not has_any(self.pricing.plans[measure].first_premium):
             return np.zeros(len(cells), bool)
-        return (cells.elapsed == 0) & ((cells.contracts.premium_term > 1) & (cells.contracts.state == 0))[
+        return (cells.elapsed == 0) & ((cells.contracts.premium_term > 1) & (cells.contracts.state == ALIVE))[
             cells.contract
         ]
 
@@ -67,10 +78,10 @@ class Book:
 
     def net_premium(self) -> Floats:
         plan = self.pricing.plans["net_reserve"]
-        return current_premium(self.cells, Premium(plan.premium, plan.extra_premium))
+        return current_premium(self.tariff.cells, Premium(plan.premium, plan.extra_premium))
 
     def gross_premium(self) -> Floats:
-        return current_premium(self.cells, self.pricing.gross)
+        return current_premium(self.tariff.cells, self.pricing.gross)
 
     def premium_due(self, measure: str) -> Floats:
         return premium_due(self.cells, self.pricing.plans[measure])
@@ -84,7 +95,9 @@ class Book:
     def failed(self) -> Bools:
         """The cells that have no value; `diagnosis` says why."""
         contracts, gross = self.cells.contracts, self.pricing.gross
-        unsound = ~np.isfinite(self.values.at_issue.benefits + (gross.level + gross.extra)[0])
+        unsound = ~np.isfinite(
+            (gross.level + gross.extra)[0] + (0 if self.on_tariff else self.values.at_issue.benefits)
+        )
         unsound |= (contracts.written_term == THROUGHOUT) & is_open_ended(contracts)
         years = contracts.years_in_state.copy()
         if self.product.kind.term == "lifelong":
@@ -94,6 +107,9 @@ class Book:
             years += contracts.written_term == years
         years[unsound] = 0
         failed = self.cells.elapsed >= years[self.cells.contract]
+        if self.on_tariff:
+            # A reserve basis needs no rates for the years that are past.
+            return failed | ~np.isfinite(self.values.now.benefits + self.values.next.benefits) | self.on_tariff.failed()
         return failed | self.dividends.failed if self.dividends else failed
 
 

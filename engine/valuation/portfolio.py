@@ -8,15 +8,19 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from ...schemas.reports.reserves import MEASURES, RESERVES
+from ...schemas.reports.reserves import AMOUNTS, GUARANTEES, MEASURES, RESERVES
 from ..contracts.assumptions import Assumptions
 from ..contracts.cells import Arrangement, arrange
 from ..contracts.terms import per_product
-from ..numerics.arrays import Bools, Floats, Ints, pick, slices
+from ..numerics.arrays import Bools, Floats, Ints, pick, ratio, slices
 from .book import Book
+from .holding import Holding
 from .incomes import Calendar
+from .interest_reserve import at_near_rates, capped_at, exceeds, increase
 from .premiums import BONUS, SIZES, current_premium_factor, sizes_in_use, units
 from .sizes import AT_ISSUE, with_sizes_at_issue
+from .surrender import Guarantees, guarantees
+from .totals import booked_measure
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,9 +121,9 @@ class Valuation:
             amounts += self.accrued_benefits
         return amounts
 
-    def bonus_reserve(self, books: Sequence[Book]) -> Floats:
+    def bonus_reserve(self) -> Floats:
         bonus = units(len(SIZES))[BONUS]
-        pairs = [(bonus * book.values.now.benefits, bonus * book.values.next.benefits) for book in books]
+        pairs = [(bonus * book.values.now.benefits, bonus * book.values.next.benefits) for book in self.books]
         return self.interpolate(pairs) + self.accrued_per_unit * self.sizes[BONUS]
 
     def unearned_premium(self) -> Floats:
@@ -149,39 +153,99 @@ class Valuation:
 
     def gross_premium(self, net_premium: Floats) -> Floats:
         """The file's, or else the tariff's."""
-        plain = all(book.product.basis.config.has_no_loadings for book in self.books)
+        plain = all(book.tariff.product.basis.config.has_no_loadings for book in self.books)
         gross = net_premium if plain else self.amounts([book.gross_premium() for book in self.books])
         if "gross_premium" not in self.terms.columns:
             return gross
-        factor = self.per_policy(lambda book: np.broadcast_to(current_premium_factor(book.cells), len(book.cells)))
+        factor = self.per_policy(
+            lambda book: np.broadcast_to(current_premium_factor(book.tariff.cells), len(book.cells))
+        )
         return np.where(self.terms["gross_premium"].is_null().to_numpy(), gross, self.sizes[2] * factor)
 
     @cached_property
-    def reserves(self) -> pl.DataFrame:
-        """The columns of `reserves.parquet`, unrounded."""
+    def measures(self) -> dict[str, Floats]:
         net, *loaded = MEASURES
         figures = {net: self.measure(net)}
         for name in loaded:
             same = all(book.pricing.plans[name] is book.pricing.plans[net] for book in self.books)
             figures[name] = figures[net] if same else self.measure(name)
-        figures["net_premium"] = self.amounts([book.net_premium() for book in self.books])
+        return figures
+
+    @cached_property
+    def holdings(self) -> list[Holding]:
+        cell, found, first = self.arrangement.cell, [], 0
+        for book in self.books:
+            rows = np.flatnonzero((cell >= first) & (cell < first + len(book.cells)))
+            sizes, h = [pick(size, rows) for size in self.sizes], self.column("year_fraction").take(rows)
+            found.append(
+                Holding(book, rows, cell.take(rows) - first, sizes, h, self.measures[book.booked_measure].take(rows))
+            )
+            first += len(book.cells)
+        return found
+
+    @cached_property
+    def guarantees(self) -> list[Guarantees | None]:
+        """Of each holding that has surrender values."""
+        return [guarantees(of, terms) if (terms := of.book.product.config.surrender) else None for of in self.holdings]
+
+    @cached_property
+    def after_floors(self) -> list[Floats]:
+        """Each holding's booked measure after its basis's floor and that of the surrender values."""
+        pairs = zip(self.holdings, self.guarantees, strict=True)
+        return [np.maximum(holding.floored, least.floor) if least else holding.floored for holding, least in pairs]
+
+    @cached_property
+    def at_reference_rate(self) -> Floats:
+        """Each row's booked measure at its basis's reference rate, before any floor. NaN where that is not lower."""
+        strengthened = np.full(len(self.terms), np.nan)
+        for holding in self.holdings:
+            book, rate = holding.book, holding.book.product.basis.reference_rate
+            if (terms := book.product.basis.config.interest_reserve) and rate is not None and exceeds(book, rate).any():
+                added = increase(book, at_near_rates(book.cells, [capped_at(rate)], terms.years)[0])
+                above = exceeds(book, rate)[holding.cell]
+                strengthened[holding.rows[above]] = (holding.measure + holding.amounts(added))[above]
+        return strengthened
+
+    def _balance_sheet(self) -> dict[str, Floats]:
+        """The guaranteed values, and what they and the reference rate add to the reserve."""
+        paid_out, paid_up = np.full((2, len(self.terms)), np.nan)
+        floored, raised = np.empty((2, len(self.terms)))
+        for holding, values, least in zip(self.holdings, self.guarantees, self.after_floors, strict=True):
+            floored[holding.rows], raised[holding.rows] = holding.floored, least
+            if values:
+                paid_out[holding.rows], paid_up[holding.rows] = values.surrender_value, values.paid_up_sum
+        reserve = np.fmax(raised, self.at_reference_rate)
+        return {
+            "surrender_value": paid_out,
+            # In the units of the file's sum, which may be this year's.
+            "paid_up_sum": paid_up * ratio(self.column("sum_insured"), self.column(AT_ISSUE["sum_insured"])),
+            "surrender_floor": raised - floored,
+            "interest_reserve": reserve - raised,
+            "reserve": reserve,
+        }
+
+    @cached_property
+    def reserves(self) -> pl.DataFrame:
+        """The columns of `reserves.parquet`, unrounded."""
+        figures = self.measures | {"net_premium": self.amounts([book.net_premium() for book in self.books])}
         figures["gross_premium"] = self.gross_premium(figures["net_premium"])
         figures["unearned_premium"] = self.unearned_premium()
         if any(book.dividends for book in self.books):
             figures["dividend_reserve"] = self.dividend_reserve(figures["gross_premium"])
         if "bonus_sum" in self.terms.columns:
-            figures["bonus_reserve"] = self.bonus_reserve(self.books)
+            figures["bonus_reserve"] = self.bonus_reserve()
+        if any(of.product.config.surrender or of.product.basis.config.interest_reserve for of in self.books):
+            figures |= self._balance_sheet()
 
-        def of_basis(key: str) -> pl.Expr:
-            return per_product(self.assumptions, lambda product: getattr(product.basis.config, key))
-
-        booked = pl.coalesce(pl.when(of_basis("reserve") == name.split("_")[0]).then(name) for name in MEASURES)
-        frame = self.terms.with_columns(pl.Series(name, values) for name, values in figures.items())
+        absent = {name: pl.lit(None if name in GUARANTEES else 0.0, pl.Float64) for name in AMOUNTS}
+        absent["reserve"] = booked_measure(self.assumptions, floored=True)
+        frame = self.terms.with_columns(
+            pl.Series(name, of, nan_to_null=name in GUARANTEES) for name, of in figures.items()
+        )
         frame = frame.with_columns(
-            **{name: pl.lit(0.0) for name in ("dividend_reserve", "bonus_reserve") if name not in figures},
+            **{name: column for name, column in absent.items() if name not in figures},
             basis=per_product(self.assumptions, lambda product: product.basis.name),
             elapsed_years="policy_years",
             year_fraction="policy_fraction",
-            reserve=pl.when(of_basis("floor")).then(booked.clip(lower_bound=0.0)).otherwise(booked),
         )
         return frame.select(*RESERVES.columns)

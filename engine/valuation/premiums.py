@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from ...schemas.kinds import ALIVE
 from ...schemas.reports.reserves import MEASURES
 from ..contracts.amounts import living, premium_factor, premium_sum
 from ..contracts.assumptions import Assumptions
@@ -166,9 +167,8 @@ def _premiums(contracts: Contracts, at_issue: Streams, sizes: int) -> tuple[Prem
         *(kept * worth - expenses.acquisition * base - of_gross * cost for worth, base, cost in parts)
     )
     reserved = gross = solve(needed, gross_worth, standard_gross.level if shorter.any() else None)
-    if contracts.own_premium.any():
-        in_file = units(sizes)[2] - gross.extra * ~contracts.extra_has_ended
-        reserved = Premium(np.where(contracts.own_premium, in_file, gross.level), gross.extra)
+    if contracts.basis.config.premium == "contract":
+        reserved = _from_file(contracts, gross)
     if not has_any(contracts.refund):
         return net, gross, reserved, none
 
@@ -178,6 +178,23 @@ def _premiums(contracts: Contracts, at_issue: Streams, sizes: int) -> tuple[Prem
         of_standard = replace(bare[np.flatnonzero(shorter)], refunded=refunded.level[:, shorter])
         standard_level = ratio(of_standard.needed(standard_values), standard_values.premiums)
     return solve(benefits + refunding(refunded), annuity, standard_level), gross, reserved, refunded
+
+
+def _from_file(contracts: Contracts, tariff: Premium) -> Premium:
+    """The file's premium, where it counts. It is the one being paid, so it holds the extra only while that lasts."""
+    if not contracts.own_premium.any():
+        return tariff
+    in_file = units(len(tariff.level))[2] - tariff.extra * ~contracts.extra_has_ended
+    return Premium(np.where(contracts.own_premium, in_file, tariff.level), tariff.extra)
+
+
+def with_own_costs(pricing: Pricing, contracts: Contracts) -> Pricing:
+    """The tariff's premiums, with the costs of the reserve basis on which the contracts are."""
+    kept, gross = 1 - contracts.basis.config.expenses.collection, _from_file(contracts, pricing.gross)
+    paying, paid_up = running_costs(contracts, len(gross.level))
+    amounts = {"premium": kept * gross.level, "extra_premium": kept * gross.extra}
+    plan = replace(pricing.plans["net_reserve"], **amounts, cost_paying=paying, cost_paid_up=paid_up)
+    return replace(pricing, plans=pricing.plans | {"gross_reserve": plan})
 
 
 def _premium(needed: Floats, worth: Floats, years: Ints) -> Floats:
@@ -193,7 +210,7 @@ def _zillmerised(contracts: Contracts, values: Values, net: Plan, gross: Premium
         renewal = ratio(net.needed(later) - net.extra_premium * later.extra_premiums, later.premiums)
         plan = replace(net, premium=np.where(renewed & (later.premiums != 0), renewal, net.premium))
         first = ratio(plan.needed(at_issue) - plan.income(at_issue), at_issue.first_premium)
-        return replace(plan, first_premium=first * renewed)
+        return replace(plan, first_premium=first * (renewed & (contracts.state == ALIVE)))
     if not (expenses.zillmer or expenses.acquisition or expenses.acquisition_per_policy):
         return net
     deferred = acquisition_costs(contracts, gross, None if expenses.zillmer is None else float(expenses.zillmer))

@@ -90,8 +90,19 @@ def _settle(both: pl.DataFrame, broken: list[Rule], found: pl.DataFrame) -> pl.D
     return problems.filter(pl.col("rank") == pl.col("rank").max().over("index")).drop("rank")
 
 
+def _faults(book: Book) -> list[tuple[str, str]]:
+    """For each cell that failed: its fault on the tariff, or else that on the reserve basis."""
+    failed, on_tariff = book.failed(), book.tariff.failed()
+    first, second = (
+        iter(diagnose(book.tariff.cells.where(on_tariff))),
+        iter(diagnose(book.cells.where(failed & ~on_tariff))),
+    )
+    named = ((column, f'on the reserve basis "{book.product.basis.name}", {reason}') for column, reason in second)
+    return [next(first if of_tariff else named) for of_tariff in on_tariff[failed]]
+
+
 def _failures(valuation: Valuation, policies: pl.DataFrame) -> pl.DataFrame:
-    faults = [fault for book in valuation.books for fault in diagnose(book.cells.where(book.failed()))]
+    faults = [fault for book in valuation.books for fault in _faults(book)]
     failed_cells = np.flatnonzero(np.concatenate([book.failed() for book in valuation.books]))
     failed = valuation.per_policy(Book.failed).astype(bool)
     reasons = pl.DataFrame(faults, schema=["column", "reason"], orient="row")

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from ...schemas.kinds import DISABLED
 from ..contracts.amounts import cover, growth
 from ..contracts.assumptions import Assumptions
 from ..contracts.cells import Cells, arrange
@@ -42,6 +43,8 @@ def _factors(cells: Cells) -> Floats:
     factors = np.ones((2, len(cells)))
     if cells.contracts.product.config.amounts == "current":
         year = np.minimum(cells.elapsed, cells.spread.term - 1)
+        if cells.contracts.kind.insures_disability:
+            year = year * (cells.spread.state == DISABLED)  # the annuity grows only in a claim
         factors[0], factors[1] = growth(cells.spread, year) * cover(cells.spread, year), current_premium_factor(cells)
     # A premium that a schedule has taken to 0 is blank: the rules reject any other.
     return np.where(factors > 0, factors, 1.0)

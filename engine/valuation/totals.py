@@ -1,11 +1,14 @@
 """Totals that equal the sum of their printed rows, however the rows were cut into chunks."""
 
+from collections import defaultdict
+
 import polars as pl
 
 from ...schemas.policies import AMOUNT_LIMIT
 from ...schemas.reports.reserves import AMOUNTS
+from ..contracts.assumptions import Assumptions
 from ..contracts.terms import given
-from ..numerics.money import cents, fixed, from_cents, from_fixed
+from ..numerics.money import cents, fixed, from_cents, from_fixed, rounded
 
 TOTALLED = ("sum_insured", *AMOUNTS)
 
@@ -14,6 +17,32 @@ def row_sum_insured(policies: pl.DataFrame) -> pl.Expr:
     """count × sum_insured; blank where that is no amount."""
     total = pl.col("sum_insured") * given(policies, "count").fill_null(1.0)
     return pl.when(total.abs() <= AMOUNT_LIMIT).then(total)
+
+
+def booked_measure(assumptions: Assumptions, *, floored: bool = False) -> pl.Expr:
+    """Of rows of reserves: the measure that each product books, before or after its basis's floor."""
+    products = defaultdict[tuple[str, bool], list[str]](list)
+    for product in assumptions.products:
+        products[product.booked_on.config.reserve, floored and product.booked_on.config.floor].append(product.name)
+    measures = [pl.col(f"{name}_reserve").clip(0.0) if floor else pl.col(f"{name}_reserve") for name, floor in products]
+    cases = (
+        pl.when(pl.col("product").is_in(names)).then(of) for names, of in zip(products.values(), measures, strict=True)
+    )
+    return pl.coalesce(cases) if len(measures) > 1 else measures[0]
+
+
+def in_cents(reserves: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
+    """The rows rounded. What is added to the booked measure is rounded so that it adds up to the rounded `reserve`."""
+    amounts = reserves.with_columns(rounded(pl.col(AMOUNTS)))
+    if not any(of.config.surrender or of.booked_on.config.interest_reserve for of in assumptions.products):
+        return amounts
+    floored = booked_measure(assumptions, floored=True)
+    raised = pl.when(pl.col("interest_reserve") == 0).then("reserve").otherwise(floored + pl.col("surrender_floor"))
+    parts = {
+        "surrender_floor": cents(raised) - cents(floored),
+        "interest_reserve": cents(pl.col("reserve")) - cents(raised),
+    }
+    return amounts.with_columns(reserves.select(**{name: from_cents(part) for name, part in parts.items()}))
 
 
 def sum_reserves(reserves: pl.DataFrame, *by: str) -> pl.DataFrame:

@@ -8,13 +8,13 @@ import polars as pl
 
 from ...schemas.errors import InputError
 from ...schemas.reports.report import Report
-from ...schemas.reports.reserves import POLICIES, RESERVES
+from ...schemas.reports.reserves import POLICIES, RESERVES, under_own_names
 
 SLICE_ROWS = 250_000
 
 
 def scan(folder: Path, report: Report) -> pl.LazyFrame:
-    return pl.scan_parquet(folder / report.file, glob=False, hive_partitioning=False)
+    return under_own_names(pl.scan_parquet(folder / report.file, glob=False, hive_partitioning=False))
 
 
 def count_rows(folder: Path, report: Report) -> int:

@@ -12,15 +12,16 @@ import polars as pl
 from pydantic import TypeAdapter
 
 from ...engine.contracts.assumptions import Assumptions
-from ...engine.numerics.money import rounded
 from ...engine.valuation.portfolio import Valuation
 from ...engine.valuation.screening import Screened
+from ...engine.valuation.totals import in_cents
 from ...schemas.config import Config
 from ...schemas.reports.report import Report
-from ...schemas.reports.reserves import AMOUNTS, RESERVES
+from ...schemas.reports.reserves import RESERVES
 from ..read.assumptions import restore_assumptions
 from ..read.extracts.reading import Parsed, Piece
 from ..read.sources.copies import Source
+from .contents import scan
 from .joining import join_parts, write_part
 
 WORK = ".work"
@@ -99,7 +100,7 @@ class Chunk:
     @cached_property
     def reserves(self) -> pl.DataFrame:
         """This chunk's rows of `reserves.parquet`."""
-        return RESERVES.conform(self.valuation.reserves.with_columns(rounded(pl.col(AMOUNTS))))
+        return RESERVES.conform(in_cents(self.valuation.reserves, self.job.assumptions))
 
     def keep(self, name: str, part: pl.DataFrame) -> None:
         """Leave a frame for `Draft.parts`."""
@@ -145,7 +146,7 @@ class Draft:
 
     def scan(self, report: Report) -> pl.LazyFrame:
         """A report that an earlier section wrote."""
-        return pl.scan_parquet(self.job.folder / report.file, glob=False)
+        return scan(self.job.folder, report)
 
     def check(self, name: str, expected: float, actual: float, tolerance: float, detail: str) -> None:
         """Register a check, which passes if actual is within the tolerance of expected."""

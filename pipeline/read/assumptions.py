@@ -5,8 +5,10 @@ from typing import Any
 
 from ...engine.contracts.assumptions import Assumptions
 from ...schemas.config import Config
+from ...schemas.errors import InputError
 from .config import parse_config
 from .tables.catalogue import load_table
+from .tables.curves import load_curve, restore_curve, save_curve
 from .tables.lapses import load_lapses, restore_lapses, save_lapses
 from .tables.snapshot import restore_table, save_table
 
@@ -16,7 +18,14 @@ def load_assumptions(config: Config) -> Assumptions:
     lapses = {
         basis.lapse: load_lapses(basis.lapse, config) for basis in config.bases.values() if basis.lapse is not None
     }
-    return Assumptions(config, tables, lapses)
+    in_use = dict.fromkeys(basis.curve for basis in config.bases.values() if basis.curve is not None)
+    curves = {name: load_curve(name, config.curves[name], config.folder, config.valuation_date) for name in in_use}
+    assumptions = Assumptions(config, tables, lapses, curves)
+    for basis in (product.booked_on for product in assumptions.products):
+        if basis.config.interest_reserve and basis.reference_rate is None:
+            advice = basis.config.interest_reserve.lacks(config.valuation_date.year)
+            raise InputError(f"bases.{basis.name}.interest_reserve: {advice}.")
+    return assumptions
 
 
 def save_assumptions(assumptions: Assumptions, folder: Path) -> dict[str, Any]:
@@ -29,7 +38,11 @@ def save_assumptions(assumptions: Assumptions, folder: Path) -> dict[str, Any]:
     for number, (name, lapses) in enumerate(assumptions.lapses.items(), len(tables) + 1):
         file = f"tables/{number}.parquet"
         tables[name] = {"file": file, **save_lapses(lapses, folder / file)}
-    return {"config": assumptions.config.model_dump(mode="json"), "tables": tables}
+    curves = {}
+    for number, (name, curve) in enumerate(assumptions.curves.items(), len(tables) + 1):
+        file = f"tables/{number}.parquet"
+        curves[name] = {"file": file, **save_curve(curve, folder / file)}
+    return {"config": assumptions.config.model_dump(mode="json"), "tables": tables, "curves": curves}
 
 
 def restore_assumptions(manifest: dict[str, Any], folder: Path) -> Assumptions:
@@ -41,4 +54,5 @@ def restore_assumptions(manifest: dict[str, Any], folder: Path) -> Assumptions:
             lapses[name] = restore_lapses(name, entry, folder / entry["file"])
         else:
             tables[name] = restore_table(name, entry, folder / entry["file"])
-    return Assumptions(config, tables, lapses)
+    curves = {name: restore_curve(name, of, folder / of["file"]) for name, of in manifest.get("curves", {}).items()}
+    return Assumptions(config, tables, lapses, curves)

@@ -2,9 +2,17 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    PlainValidator,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+    model_validator,
+)
 
 from ..policies import HIGHEST_INTEREST, LOWEST_INTEREST, SEXES
+from .interest_reserve import InterestReserve
 from .section import Number, Section, Whole
 
 _HIGHEST_COST = 0.25
@@ -82,7 +90,8 @@ class RiskClass(_NamesTables):
 
 
 class BasisConfig(_NamesTables):
-    interest: Interest
+    interest: Interest = 0.0  # required, unless there is a curve
+    curve: str | None = None
     mortality: TableChoice
     mortality_factor: Number = Field(default=1.0, ge=0, le=20)
     second_mortality: TableChoice | None = None
@@ -100,6 +109,7 @@ class BasisConfig(_NamesTables):
     death_timing: Literal["end_of_year", "immediate"] = "end_of_year"
     age_rule: Literal["nearest", "last", "next", "calendar_year"] = "nearest"
     expenses: Expenses = Expenses()
+    interest_reserve: InterestReserve | None = None
     classes: dict[str, RiskClass] = Field(default_factory=dict)
 
     @property
@@ -112,6 +122,18 @@ class BasisConfig(_NamesTables):
         if name is None or not self.classes:
             return self
         return self.model_copy(update=self.classes[name].model_dump(exclude_none=True))
+
+    @model_validator(mode="after")
+    def _has_one_discount(self) -> Self:
+        if ("interest" in self.model_fields_set) == (self.curve is not None):
+            raise ValueError("give `interest` or `curve`, not both" if self.curve else "the key `interest` is required")
+        if self.curve and self.interest_reserve:
+            raise ValueError("an `interest_reserve` strengthens a fixed rate of `interest`, and a `curve` has none")
+        return self
+
+    @model_serializer(mode="wrap")
+    def _as_written(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {key: given for key, given in dump(self).items() if key != "interest" or self.curve is None}
 
     @model_validator(mode="after")
     def _classes_replace(self) -> Self:

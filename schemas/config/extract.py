@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, field_validator
 
 from ..errors import suggestion
 from ..policies import COLUMNS
-from ..reports.reserves import POLICIES, RESERVES
+from ..reports.reserves import POLICIES, RESERVES, SINCE_FORMAT_2
 from .section import Number, Section
 
 # The formats that count days, each with its day 0.
@@ -104,7 +104,7 @@ class InputConfig(Section):
     @classmethod
     def _names_are_free(cls, given: dict[str, str]) -> dict[str, str]:
         # Without regard to case, as SQL engines and spreadsheets compare them.
-        taken = {*RESERVES.columns, *POLICIES.columns}
+        taken = {*RESERVES.columns, *POLICIES.columns}.difference(SINCE_FORMAT_2)
         for name, theirs in given.items():
             # polars takes these two for patterns.
             if name.casefold() in taken or re.fullmatch(r"\*|\^.*\$|", name):

@@ -13,6 +13,7 @@ from ..terms import ROW_TERMS, TERMS
 from .bases import BasisConfig
 from .dividends import Dividend
 from .section import Number, Section, Whole
+from .surrender import Surrender
 
 Factors = Annotated[tuple[Annotated[Number, Field(ge=0, le=1000)], ...], Field(max_length=AGE_LIMIT)]
 
@@ -20,6 +21,8 @@ Factors = Annotated[tuple[Annotated[Number, Field(ge=0, le=1000)], ...], Field(m
 class ProductConfig(Section):
     kind: str
     basis: str
+    reserve_basis: str | None = None
+    surrender: Surrender | None = None
     timing: Literal["advance", "arrears"] = "advance"
     dividend: Dividend | None = None
     lives: Literal["single", "first_death", "last_survivor", "reversionary"] = "single"
@@ -90,11 +93,18 @@ class ProductConfig(Section):
 
     def check_bases(self, name: str, bases: Mapping[str, BasisConfig]) -> None:
         """Raise `ValueError` if a basis that this product names is missing, or cannot serve as it should."""
-        named = {"basis": self.basis, "dividend.basis": self.dividend.basis if self.dividend else None}
+        named = {"basis": self.basis, "reserve_basis": self.reserve_basis}
+        named["dividend.basis"] = self.dividend.basis if self.dividend else None
         for key, basis in named.items():
             if basis is not None and basis not in bases:
                 raise ValueError(f'products.{name}.{key}: there is no basis "{basis}". {suggestion(basis, bases)}')
-        self._check_guarantees(name, self.basis, bases[self.basis])
+            if basis is not None and key != "reserve_basis" and bases[basis].curve:
+                raise ValueError(
+                    f'products.{name}.{key}: "{basis}" has a curve, which sets no premium. Name a basis with '
+                    "`interest` here, and the one with the curve as the product's `reserve_basis`."
+                )
+        for basis in filter(None, (self.basis, self.reserve_basis)):
+            self._check_guarantees(name, basis, bases[basis])
         if self.dividend and self.dividend.basis is not None:
             self.dividend.check_basis(name, bases[self.dividend.basis])
 

@@ -6,9 +6,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import Discriminator, Field, PrivateAttr, Tag, field_validator, model_validator
 
+from ..errors import suggestion
 from ..policies import EARLIEST_DATE, LATEST_DATE
 from .bases import BasisConfig, RiskClass
 from .checks import Checks
+from .curves import CurveConfig
 from .execution import Execution
 from .extract import InputConfig
 from .grouping import Grouping
@@ -35,6 +37,7 @@ class Config(Section):
     previous: str | None = None
     tables: dict[str, TableConfig] = Field(default_factory=dict)
     bases: dict[str, BasisConfig] = Field(min_length=1)
+    curves: dict[str, CurveConfig] = Field(default_factory=dict)
     products: dict[str, ProductConfig] = Field(min_length=1)
     ratings: dict[str, RatingConfig] = Field(default_factory=dict)
     input: InputConfig = InputConfig()
@@ -79,6 +82,11 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _bases_fit_their_use(self) -> Self:
+        for name, basis in self.bases.items():
+            if basis.curve is not None and basis.curve not in self.curves:
+                raise ValueError(
+                    f"bases.{name}.curve: there is no [curves.{basis.curve}]. {suggestion(basis.curve, self.curves)}"
+                )
         for name, product in self.products.items():
             product.check_bases(name, self.bases)
         for scenario in self.sensitivities:

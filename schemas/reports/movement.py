@@ -18,6 +18,7 @@ STEPS = (
     "altered_policies",
     "change_of_basis",
     "floors",
+    "interest_reserve",
     "unexplained",
     "closing",
 )

@@ -8,14 +8,14 @@ from ....engine.numerics.money import rounded
 from ....engine.valuation.screening import without
 from ....engine.valuation.totals import add_up, row_sum_insured, sum_reserves
 from ....schemas.policies import policy_schema
-from ....schemas.reports.reserves import POLICIES, REJECTS, RESERVES
+from ....schemas.reports.reserves import POLICIES, REJECTS, RESERVES, with_carried
 from ...folder.draft import Chunk, Draft
 
 
 def collect(chunk: Chunk) -> None:
     parsed, problems, file = chunk.parsed, chunk.screened.problems, pl.lit(chunk.piece.file)
     carried = without(parsed.carried, problems) if parsed.carried.width else parsed.carried
-    chunk.keep_rows(RESERVES, chunk.reserves.hstack(carried))
+    chunk.keep_rows(RESERVES, with_carried(chunk.reserves, carried))
     chunk.keep("totals", sum_reserves(chunk.reserves, "product"))
 
     rows = without(parsed.rows.alias("row").to_frame(), problems)
