@@ -9,12 +9,10 @@ from typing import Any, TypeVar
 from ...schemas.config import Config
 from ...schemas.config.execution import Execution
 from ...schemas.policies import policy_schema
-from ..folder.draft import Job
-from ..folder.publishing import publish
 from ..folder.result import RunResult
 from . import stages
 from .cluster import cluster_for
-from .preparation import job_folder
+from .preparation import prepared
 from .progress import current_progress
 
 Stage = TypeVar("Stage", bound=Callable[..., Any])
@@ -30,14 +28,9 @@ class Runner:
         self, config: Config, out: str | Path | None = None, overwrite: bool = False, previous: str | Path | None = None
     ) -> RunResult:
         """Prepare a run, go through its stages and publish it."""
-        with job_folder(config, out, overwrite, previous) as (folder, publish_run):
+        with prepared(config, out, overwrite, previous) as (folder, publish):
             self.complete(folder, config.execution)
-            return self.wrap(publish_run)()
-
-    def run(self, folder: Path, out: Path, overwrite: bool) -> None:
-        """For the flow, until it calls `value`."""
-        self.complete(folder, Job.load(folder).config.execution)
-        self.wrap(publish)(folder, out, overwrite)
+            return self.wrap(publish)()
 
     def complete(self, folder: Path, execution: Execution) -> None:
         """Turn a prepared folder into a whole run."""

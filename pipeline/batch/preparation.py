@@ -18,7 +18,7 @@ from ..read.sources.extras import require_extra
 
 
 @contextmanager
-def job_folder(
+def prepared(
     config: Config, out: str | Path | None, overwrite: bool, previous: str | Path | None, *, for_check: bool = False
 ) -> Iterator[tuple[Path, Callable[[], RunResult]]]:
     """The folder to work in, with the run's job, and the function that publishes it.
@@ -46,12 +46,3 @@ def job_folder(
         job.work.mkdir()
         job.save()
         yield folder, publish
-
-
-@contextmanager
-def prepared(
-    config: Config, out: str | Path | None, overwrite: bool, previous: str | Path | None
-) -> Iterator[tuple[Path, Path]]:
-    """For the flow, until it calls `Runner.value`."""
-    with job_folder(config, out, overwrite, previous) as (folder, _):
-        yield folder, Path(output_of(config, out))

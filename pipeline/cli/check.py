@@ -29,13 +29,13 @@ def check(
         Print the result as one JSON object.
     """
     from ..batch.execution import Runner
-    from ..batch.preparation import job_folder
+    from ..batch.preparation import prepared
     from ..batch.progress import Progress
     from ..read.config import configured
     from ..report.summary import as_text, summarise
 
     settings = configured(config, policies, date)
-    with job_folder(settings, None, False, previous, for_check=True) as (folder, finished):
+    with prepared(settings, None, False, previous, for_check=True) as (folder, finished):
         with Progress(shown=True):
             Runner().complete(folder, settings.execution)
         print(f"\n{as_text(summarise(finished()))}\nNothing was written.")

@@ -28,15 +28,15 @@ def publishing(out: Path | str, *, overwrite: bool) -> Iterator[tuple[Path, Call
     upload = Upload(key, overwrite) if key else None
     with scratch_folder() if upload else staging(Path(out), overwrite=overwrite) as folder:
 
-        def publish_run() -> RunResult:
+        def publish() -> RunResult:
             if upload is None:
-                publish(folder, Path(out), overwrite)
+                _move_into_place(folder, Path(out), overwrite)
                 return RunResult(out)
             upload.publish(folder)
             return RunResult.of_upload(str(out), folder)
 
         try:
-            yield folder, publish_run
+            yield folder, publish
         finally:
             if upload:
                 upload.withdraw()
@@ -48,7 +48,7 @@ def _beside(out: Path, purpose: str) -> Path:
 
 @contextmanager
 def staging(out: Path, *, overwrite: bool) -> Iterator[Path]:
-    """An empty folder beside `out` to write in, which is gone afterwards unless `publish` has renamed it."""
+    """An empty folder beside `out` to write in, which is gone afterwards unless it has been moved into place."""
     if not out.name:
         raise InputError(f"{out} cannot be a run's folder. Choose another --out.")
     lock, drafts = FileLock(_beside(out, "lock")), _beside(out, "partial")
@@ -73,7 +73,7 @@ def staging(out: Path, *, overwrite: bool) -> Iterator[Path]:
         lock.release()
 
 
-def publish(draft: Path, out: Path, overwrite: bool) -> None:
+def _move_into_place(draft: Path, out: Path, overwrite: bool) -> None:
     _refuse_to_lose(out, overwrite)
     if not out.exists():
         draft.rename(out)

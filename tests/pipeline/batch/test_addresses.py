@@ -129,7 +129,7 @@ def test_a_killed_overwrite_leaves_the_earlier_run(tmp_path, s3, bucket, scratch
     command = ("run", book, "--no-prefect", "--out", out, "--overwrite", "--date", "2027-12-31")
     with running(program("deckung"), *command) as process:
         s3.watch = lambda method, path: (
-            process.kill() if path.endswith("/run/totals.parquet") and method == "PUT" else 0
+            method == "PUT" and path.endswith("/run/totals.parquet") and process.kill()
         )
         assert process.wait() < 0
     s3.watch = None
