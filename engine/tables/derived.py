@@ -27,7 +27,13 @@ def select_from_payment(table: Table, deferred: Table | None) -> Table:
         raise InputError('`select_from = "payment"` needs select rates or `selection_factors`')
     if deferred is not None and deferred.select_years:
         raise InputError(f'its deferral_table "{deferred.name}" is select. Give that one `select = false`')
-    return replace(table, deferred=replace(deferred or table.without_selection(), deferred=None))
+    before = replace(deferred or table.without_selection(), deferred=None)
+    return replace(
+        table,
+        deferred=before,
+        valid_from=max(table.valid_from, before.valid_from),
+        other_decrement=table.other_decrement or before.other_decrement,
+    )
 
 
 def transition(start: Floats, target: Floats, base_year: int, years: Sequence[int]) -> Floats:
@@ -85,7 +91,24 @@ def shifted(table: Table, shift: int | Mapping[int, int]) -> Table:
     moved = table.in_each_phase(move)
     if np.isnan(moved.ultimate).all():
         raise InputError("the age shift leaves it without a rate")
-    return moved
+    least = shift if isinstance(shift, int) else min(shift.values())
+    return replace(moved, valid_from=table.valid_from and max(table.valid_from - least, 0))
+
+
+def by_year_of_birth(generations: Mapping[int, Table]) -> Table:
+    """The generational table in which each life has the rates of its year of birth. Other years have none.
+
+    At each age the base table has the rate of the last generation that lists one.
+    """
+    ages = np.arange(max(table.end_age for table in generations.values()))
+    layers = np.full((1 + len(YEARS), 1, len(ages)), np.nan)
+    for born, table in sorted(generations.items()):
+        rates = _at_ages(table, ages)[0, 0]
+        listed = ~np.isnan(rates)
+        layers[0, 0, listed] = rates[listed]
+        living = ages[np.isin(born + ages, YEARS)]
+        layers[1 + born + living - YEARS[0], 0, living] = rates[living]
+    return Table("", layers[0, 0]).with_layers(layers)
 
 
 def blended(parts: Sequence[tuple[float, Table]]) -> Table:
@@ -102,7 +125,12 @@ def blended(parts: Sequence[tuple[float, Table]]) -> Table:
     if np.isnan(rates[0, -1]).all():
         raise InputError("its tables have no age in common")
     deferred = blended([(weight, table.deferred or table) for weight, table in parts]) if from_payment else None
-    return replace(Table("", rates[0, -1]).with_layers(np.clip(rates, 0, 1)), deferred=deferred)
+    return replace(
+        Table("", rates[0, -1]).with_layers(np.clip(rates, 0, 1)),
+        deferred=deferred,
+        valid_from=max(table.valid_from for table in tables),
+        other_decrement=max(table.other_decrement for table in tables),
+    )
 
 
 def _at_ages(table: Table, ages: Ints) -> Floats:

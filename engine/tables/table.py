@@ -34,6 +34,8 @@ class Table:
     by_year: Floats | None = None  # `[year of YEARS, duration, attained age]`; the last duration is the ultimate one
     deferred: "Table | None" = None  # the rates until an annuity starts; selection then counts from that start
     files: tuple[tuple[str, str], ...] = ()  # each file that it was made from, with its SHA-256
+    valid_from: int = 0  # below this age the rates are not those of the table that it stands for
+    other_decrement: str = ""  # what its source says that it holds, if that is not mortality
 
     @property
     def first_age(self) -> int:
@@ -57,6 +59,15 @@ class Table:
     def is_generational(self) -> bool:
         """Whether `rates` depends on the year of issue."""
         return self.by_year is not None or (self.deferred is not None and self.deferred.is_generational)
+
+    def warnings(self, youngest: int) -> list[str]:
+        """What must be said if the table is used from this age on."""
+        if youngest >= self.valid_from:
+            return []
+        return [
+            f'Table "{self.name}" is used at age {youngest}, but is valid only from age {self.valid_from}. '
+            "Below that its rates are not those of the published table."
+        ]
 
     def rates(
         self, entry_age: Ints, years: int, issue_year: Ints | None = None, deferral: Ints | None = None

@@ -17,9 +17,12 @@ class SelectTerm(Section):
 
 
 class Law(Section):
-    """A + B c^x as the force of mortality (`makeham`) or as the yearly rate (`makeham_rates`)."""
+    """A + B c^x as the force of mortality (`makeham`) or as the yearly rate (`makeham_rates`).
 
-    law: Literal["makeham", "makeham_rates"] | None = None
+    In `de_finetti` the force is A + B c^t, t years after issue.
+    """
+
+    law: Literal["makeham", "makeham_rates", "de_finetti"] | None = None
     A: Number | None = None
     B: Number | None = Field(default=None, ge=0)
     c: Number | None = Field(default=None, ge=1, le=2)
@@ -27,6 +30,9 @@ class Law(Section):
     select_years: Whole = Field(default=0, ge=0, le=50)
     select_factor: tuple[SelectTerm, ...] = ()
     select_addition: tuple[SelectTerm, ...] = ()
+    at_age: Whole | None = Field(default=None, ge=0, le=AGE_LIMIT)
+    multiple: Number = Field(default=0.0, gt=-1, le=100)
+    addition: Number = Field(default=0.0, ge=-100, le=100)
 
     @model_validator(mode="after")
     def _law_is_complete(self) -> Self:
@@ -35,7 +41,10 @@ class Law(Section):
             if stray:
                 raise ValueError(f'{", ".join(stray)} belong to a law: add `law = "makeham"`, or remove them')
             return self
-        missing = [key for key in ("A", "B", "c") if getattr(self, key) is None]
+        if self.law != "de_finetti" and (self.at_age is not None or self.multiple or self.addition):
+            raise ValueError('at_age, multiple and addition belong to `law = "de_finetti"`')
+        missing = [key for key in ("A", "B") if getattr(self, key) is None]
+        missing += ["c"] * (self.c is None and self.law != "de_finetti")
         if missing:
             raise ValueError(f"the law needs {', '.join(missing)}")
         if bool(self.select_years) != bool(self.select_factor or self.select_addition):

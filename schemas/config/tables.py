@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, WrapValidator, model_validator
 
+from ..policies import AGE_LIMIT
 from .laws import Law
 from .section import Number, Section, Whole
 
@@ -27,7 +28,9 @@ class Reading(Section):
     sheet: str | None = None
     column: ColumnChoice = None
     part: Whole | None = Field(default=None, ge=1)
+    where: dict[str, str | Whole] | None = Field(default=None, min_length=1)
     year: Whole | None = None
+    columns_by: Literal["birth_year"] | None = None
     values: Values | None = None
     select_by: ByAge | None = None
     ultimate_by: ByAge | None = None
@@ -73,6 +76,8 @@ class TableConfig(Law, Reading):
     deferral_table: str | None = None
     improvement: Improvement | None = None
     age_shift: Annotated[int | Source, WrapValidator(_age_shift)] = 0
+    decrement: Literal["mortality"] | None = None  # overrules a file that says it holds another
+    valid_from: Whole = Field(default=0, ge=0, le=AGE_LIMIT)
     description: str = ""
 
     @model_validator(mode="after")

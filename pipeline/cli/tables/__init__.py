@@ -15,7 +15,9 @@ def tables(
     sheet: str | None = None,
     column: str | None = None,
     part: int | None = None,
+    where: list[str] | None = None,
     year: int | None = None,
+    columns_by: Literal["birth_year"] | None = None,
     values: Literal["rates", "per_mille", "percent", "survivors"] | None = None,
     select_by: ByAge | None = None,
     ultimate_by: ByAge | None = None,
@@ -36,8 +38,12 @@ def tables(
         The column, by words of its header or by its number.
     part
         The table, where a file of the Society holds several.
+    where
+        The rows to read, such as sex=m.
     year
-        The calendar year, of a file with several or of a generational table.
+        The year, of a file with several or of a generational table.
+    columns_by
+        What the years above the columns are, if not calendar years.
     values
         What the figures are.
     select_by
@@ -57,6 +63,7 @@ def tables(
     chosen = int(column) if column and column.isdecimal() and len(column) < 4 else column
     options = {"sheet": sheet, "column": chosen, "part": part, "year": year, "values": values}
     options |= {"select_by": select_by, "ultimate_by": ultimate_by, "decimal": decimal, "encoding": encoding}
+    options |= {"where": dict(map(_condition, where)) if where else None, "columns_by": columns_by}
     keys = {key: given for key, given in options.items() if given is not None}
     titles = {name: table.description for name, table in built_in_tables().items()}
     if config is not None:
@@ -75,6 +82,13 @@ def tables(
         if not found:
             raise InputError(f'No table matches "{name}", and it is no file. Try fewer words.')
         print(aligned(found, left=2))
+
+
+def _condition(text: str) -> tuple[str, str]:
+    column, equals, wanted = text.partition("=")
+    if not equals:
+        raise InputError(f"--where {text}: give a column and its value, such as --where sex=m.")
+    return column, wanted
 
 
 def _from_source(source: str, keys: dict[str, Any]) -> str:

@@ -1,7 +1,8 @@
 """Which of a sheet's columns of ages belongs to a column of figures."""
 
 from ....schemas.errors import InputError
-from .cells import Rows, whole
+from ....schemas.policies import AGE_LIMIT
+from .cells import Rows, is_numeric, whole
 from .headers import ATTAINED_AGE, ENTRY_AGE, Column
 
 
@@ -39,6 +40,19 @@ class AgeColumns:
             is_last = other.place > self.figures[-1].place and _nearest(self.ages, self.figures[-1]) == own
             if (is_last or (is_adjacent and not is_row_number)) and self._gaps(own, other) - {0}:
                 raise self._unclear(column, own, other)
+        numbers = [number for row in self.rows if (number := whole(row[own.place])) is not None]
+        for other in self.figures if own.is_named("[xy]") and min(numbers, default=2) <= 1 else ():
+            if other.place > own.place and len(numbers) > 2 and self._runs_beside(own, other):
+                raise InputError(
+                    f'{self.origin}: "{own.own}" may hold row numbers, and "{other}" the ages. '
+                    'Head the ages "age", and remove the other column.'
+                )
+
+    def _runs_beside(self, first: Column, second: Column) -> bool:
+        """Whether the second column is the first, moved by some number of years that an age can be."""
+        gaps = self._gaps(first, second)
+        is_whole = all(whole(row[second.place]) is not None for row in self.rows if is_numeric(row[second.place]))
+        return is_whole and len(gaps) == 1 and 0 < abs(min(gaps)) < AGE_LIMIT
 
     def _gaps(self, first: Column, second: Column) -> set[int]:
         pairs = ((whole(row[first.place]), whole(row[second.place])) for row in self.rows)

@@ -8,6 +8,8 @@ from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
+import numpy as np
+
 from ....engine.tables import derived
 from ....engine.tables.laws import law_table
 from ....engine.tables.table import Table
@@ -18,6 +20,7 @@ from . import adjustments
 from .collection import PREFIX, collection_path
 from .figures import Figures, Purpose
 from .formats import read_figures, refuse_keys
+from .generations import generational_table
 from .rates import build_table
 
 _KEPT_TABLES, _DEEPEST = 64, 20
@@ -57,6 +60,18 @@ def load_table(name: str, named: Mapping[str, TableConfig] | None = None, folder
     return table
 
 
+def load_mortality(name: str, named: Mapping[str, TableConfig] | None = None, folder: Path = Path()) -> Table:
+    """The same, but refused if its source says that it holds another decrement."""
+    table = load_table(name, named, folder)
+    if table.other_decrement:
+        title = f" ({table.description})" if table.description else ""
+        raise InputError(
+            f'Table "{name}"{title} is named as mortality, but its source says that it holds {table.other_decrement}. '
+            'Name another table. If you do mean these rates, give it a [tables] entry with `decrement = "mortality"`.'
+        )
+    return table
+
+
 class _Loader:
     """Builds one table, and records each file that it reads."""
 
@@ -73,28 +88,35 @@ class _Loader:
         table = self._origin(name, config, users)
         if not config.select:
             table = table.without_selection()
+            if config.law and np.isnan(table.ultimate[0]):
+                raise InputError(f"tables.{name}: its law has no ultimate rates. Remove `select = false`.")
         table = self._with_selection(name, table.closed(at_any_age=config.close), config, users)
         if config.improvement:
             table = self._improved(name, table, config.improvement)
         if config.age_shift:
             table = self._shifted(name, table, config.age_shift)
-        return replace(table, name=name, description=config.description or table.description)
+        return replace(
+            table,
+            name=name,
+            description=config.description or table.description,
+            valid_from=config.valid_from or table.valid_from,
+            other_decrement="" if config.decrement else table.other_decrement,
+        )
 
     def _origin(self, name: str, config: TableConfig, users: tuple[str, ...]) -> Table:
         source = config.source
         is_named = source != name and source in self.named
         if source is not None and not is_named and source not in built_in_tables():
-            table = build_table(self._figures(source, config, "rates", config.select))
-            return replace(table, source=source, sha256=self.sources[source])
+            figures = self._figures(source, config, "rates", config.select)
+            table = generational_table(figures) if figures.by_year else build_table(figures)
+            return replace(table, source=source, sha256=self.sources[source], other_decrement=figures.other_decrement)
         refuse_keys(config, f"tables.{name}", "a table that is not read from a file", *Reading.model_fields)
         if source is not None:
             if is_named:
                 return self.table(source, users)
             return replace(load_table(source, built_in_tables()), source="built-in")
         if config.blend is None:
-            return replace(
-                law_table(name, config), source=f"law {config.law}: A {config.A}, B {config.B}, c {config.c}"
-            )
+            return law_table(name, config)
         parts = [(weight, self.table(part, users)) for part, weight in config.blend.items()]
         with _making(name):
             table = derived.blended(parts)

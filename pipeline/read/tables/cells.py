@@ -4,7 +4,9 @@ import csv
 import io
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 from unicodedata import normalize
 
@@ -14,7 +16,8 @@ from ....schemas.config.tables import Reading
 from ....schemas.errors import InputError
 from ..files.limits import COLUMN_COUNT
 from ..files.text import read_text
-from ..files.workbooks import Workbook, is_workbook
+from ..files.workbooks import Workbook, is_archive, is_workbook
+from .parquet import is_parquet, parquet_rows
 
 # A cell is trimmed text, or a workbook's number. Rows count from the file's first.
 Cell = str | float
@@ -27,6 +30,12 @@ _DELIMITERS = "\t;|,"
 _PLAIN_SIGNS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys((0x200B, 0xFEFF))
 _BLANKS = ("", "-", "–", "—", ".", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null")
 _NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,'’ ]*([eE][-+]?\d+)?\+?\s?[%‰]?")
+_WORDED_AGE = re.compile(
+    r"(\d{1,3}) ?(jahre?|years?|yrs?|ans?|años?|anos?|ann[oi]|jaar|år|vuotta|lata?|rok[uy]?|let|év)", re.IGNORECASE
+)
+_AND_OVER = (
+    r"\+|(\D{1,8} )?(and|or|und|oder|u\.|et|ou|y|e|en|of) (over|older|more|above|mehr|älter|plus|más|oltre|ouder)"
+)
 _SIGNS = {"%": 100, "‰": 1000}
 _NUMBER = {
     point: re.compile(rf"[-+]?(\d*|[1-9]\d{{0,2}}([{mark}'’ ]\d{{3}})+)([{point}]\d*)?([eE][-+]?\d+)?")
@@ -36,9 +45,15 @@ _NUMBER = {
 
 def read_rows(path: Path, origin: str, reading: Reading) -> tuple[Rows, str]:
     """The cells, and the name of their sheet if the file is a workbook."""
+    if is_archive(path):
+        raise InputError(f"{origin}: this is a zip archive. Unpack it, and name the file that holds the figures.")
     if not is_workbook(path):
         if reading.sheet is not None:
             raise InputError(f"{origin}: it is no workbook, and has no sheets. Remove `sheet`.")
+        if is_parquet(path):
+            listed = parquet_rows(path, origin, TABLE_CELLS)
+            _check_size(len(listed), len(listed[0]), origin)
+            return listed, ""
         try:
             return _split(read_text(path, origin, reading.encoding)[0], origin), ""
         except LookupError as error:
@@ -60,7 +75,7 @@ def read_rows(path: Path, origin: str, reading: Reading) -> tuple[Rows, str]:
 
 def _has_figures(cells: pl.DataFrame) -> bool:
     """Whether a sheet is more than notes."""
-    return any(sum(is_numeric(cell.strip()) for cell in row if cell) > 1 for row in cells.head(300).iter_rows())
+    return any(sum(_is_figure(cell.strip()) for cell in row if cell) > 1 for row in cells.head(300).iter_rows())
 
 
 def _split(text: str, origin: str) -> Rows:
@@ -68,7 +83,7 @@ def _split(text: str, origin: str) -> Rows:
     sample = [line for line in text[:50_000].split("\n")[:300] if line.strip()]
     scores = {
         delimiter: sum(
-            sum(is_numeric(cell.strip().strip('"').strip()) for cell in line.split(delimiter)) > 1 for line in sample
+            sum(_is_figure(cell.strip().strip('"').strip()) for cell in line.split(delimiter)) > 1 for line in sample
         )
         for delimiter in _DELIMITERS
     }
@@ -129,10 +144,28 @@ def is_numeric(cell: Cell) -> bool:
     return isinstance(cell, float) or _NUMERIC.fullmatch(cell) is not None
 
 
+def is_worded_age(cell: Cell) -> bool:
+    return isinstance(cell, str) and _WORDED_AGE.fullmatch(cell) is not None
+
+
+def _is_figure(cell: Cell) -> bool:
+    return is_numeric(cell) or is_worded_age(cell)
+
+
 def whole(cell: Cell) -> int | None:
-    """An age, a duration or a year: `40`, `40.0`, or an open last age such as `110+`."""
-    found = re.fullmatch(r"(\d{1,4})(?:[.,]0+)? ?\+?", as_text(cell))
+    """An age, a duration or a year: `40`, `40.0`, or an open last age such as `110+` or `110 and over`."""
+    found = re.fullmatch(rf"(\d{{1,4}})(?:[.,]0+)? ?({_AND_OVER})?", as_text(cell), re.IGNORECASE)
     return int(found[1]) if found else None
+
+
+def without_age_words(rows: Rows) -> set[int]:
+    """Turn `40 years` into `40` in the columns that are written so, and return their places."""
+    counts = Counter(place for row in rows for place, cell in enumerate(row) if is_worded_age(cell))
+    places = {place for place, count in counts.items() if count > 2}
+    for row, place in product(rows, places):
+        if is_worded_age(row[place]) or whole(row[place]) is not None:
+            row[place] = re.sub(r"\D.*", "", as_text(row[place]))
+    return places
 
 
 def read_numbers(

@@ -18,7 +18,9 @@ class Figures:
     origin: str
     by_age: dict[int, float] = field(default_factory=dict)  # by attained age; or whatever heads the rows
     select: dict[tuple[int, int], float] = field(default_factory=dict)  # by entry age and duration
-    by_year: dict[tuple[int, int], float] = field(default_factory=dict)  # by age and calendar year
+    by_year: dict[tuple[int, int], float] = field(default_factory=dict)  # by age and year
+    by_birth: bool = False  # whether those are years of birth, not calendar years
+    other_decrement: str = ""  # what the file says that they are, if that is not mortality
     values: Values = "rates"
     description: str = ""
     notes: list[str] = field(default_factory=list)
@@ -27,7 +29,7 @@ class Figures:
         return InputError(f"{self.origin}: {reason}")
 
     def keep_year(self, year: int | None) -> None:
-        """Reduce figures by calendar year to those of the chosen year, or of the only one."""
+        """Reduce figures by year to those of the chosen year, or of the only calendar year."""
         years = sorted({year for _, year in self.by_year})
         if not years:
             if year is not None:
@@ -35,10 +37,15 @@ class Figures:
             return
         year = years[0] if year is None and len(years) == 1 else year
         if year not in years:
-            raise self.refusal(f"it holds the calendar years {years[0]} to {years[-1]}. Choose one with `year`.")
+            span = f"{years[0]} to {years[-1]}. Choose one with `year`."
+            if self.by_birth:
+                raise self.refusal(f"it holds the years of birth {span}")
+            raise self.refusal(
+                f'it holds the calendar years {span} If they are years of birth, set `columns_by = "birth_year"`.'
+            )
         self.by_age = {age: figure for (age, own), figure in self.by_year.items() if own == year}
         self.by_year = {}
-        self.notes.append(f"the year {year}")
+        self.notes.append(f"the year of birth {year}" if self.by_birth else f"the year {year}")
 
 
 def by_entry_age(select: dict[tuple[int, int], float]) -> dict[tuple[int, int], float]:

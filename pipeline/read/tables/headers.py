@@ -4,27 +4,32 @@ import re
 from dataclasses import dataclass
 
 from ....schemas.errors import InputError
-from .cells import Rows, as_text, is_blank, is_numeric, whole
+from .cells import Rows, as_text, is_blank, is_numeric, whole, without_age_words
 from .figures import FIRST_YEAR, Purpose
 from .units import named_unit, without_unit
 
 # Headers are matched in lower case, without spaces, underscores, hyphens between words and round brackets.
 _AGE_BASIS = r"(,?([xy]|(in)?years|(in)?jahren?|exact|a[nl]b|(at)?(nearest|last|next)(birthday)?))*"
 ENTRY_AGE = rf"((issue|entry|select)age|ageat(entry|issue)|eintrittsalter){_AGE_BASIS}|(age)?\[x\]"
-ATTAINED_AGE = rf"(attainedage|erreichtesalter){_AGE_BASIS}|(age)?x\+\d+"
+ATTAINED_AGE = rf"(att(ained)?age|ageatt(ained)?|erreichtesalter){_AGE_BASIS}|(age)?x\+\d+"
 _AGE_WORD = (
     r"(exact|completed)?age|(vollendetes|exaktes|genaues)?(lebens)?alter(sjahre?)?|âge(exact)?|edad|età|leeftijd"
 )
 AGE = rf"({_AGE_WORD}){_AGE_BASIS}|[xy]|x/y|{ENTRY_AGE}|{ATTAINED_AGE}"
 DURATION, POLICY_YEAR = r"duration|dauer", r"policyyear|versicherungsjahr"
 YEAR = r"(calendar)?year|(kalender)?jahr"
+BIRTH_YEAR = (
+    r"(\w+[/\\])?(years?ofbirth|birth(years?|cohorts?)|yob|geburtsjahre?|(geburts)?jahrg[aä]nge?|ann[ée]es?denaissance"
+    r"|geboortejaar|añodenacimiento|annodinascita)"
+)
 RATE = r"q[xy]?"
 # Not Lx, the years lived, where a file has both.
 SURVIVORS = r"l[xy]|survivors|überlebende|lebende"
 _SELECT = r"(?:dur(?:ations?|\.)?|dauer|(?:policy)?year|jahr|t=?)?(\d{1,2})|q\[x(?:-\d+)?\](?:\+(\d+))?"
 _ULTIMATE = r"(?:durations?|dauer)?(\d+)\+|qx\+(\d+)|ult(?:\.|imate)?|qx"
 _NEGATION = r"\b(non|not|no(?= [^\W\d])|nicht|nie|never|ex|former|ohne|without|excl|excluding|except)[\W_]+$"
-_NO_NAME = r"\[?(-?|years|jahre)\]?"
+_NO_NAME = r"\[?(-?|years|jahre|ziffer|anzahl)\]?"
+_PERIOD = r"\d{4}[/-]\d\d(\d\d)?"
 _HEADER_ROWS = 100
 
 
@@ -38,7 +43,13 @@ class Column:
         return " / ".join(self.header)
 
     def is_named(self, pattern: str) -> bool:
-        return re.fullmatch(pattern, _plain(self.own)) is not None
+        return any(re.fullmatch(pattern, _plain(name)) for name in (self.own, self.symbol or self.own))
+
+    @property
+    def symbol(self) -> str:
+        """`Lx` for the header `Lx`, `L(x)` or `Years lived [L(x)]`. Case matters: lx are survivors."""
+        found = re.fullmatch(r"(?:.* [\[(])?([A-Za-z])[_(]?([xy])\)?[\])]?", self.own)
+        return found[1] + found[2] if found else ""
 
     @property
     def duration(self) -> int | None:
@@ -80,7 +91,7 @@ def find_columns(rows: Rows, origin: str, purpose: Purpose) -> tuple[int, list[C
     width = max(map(len, rows), default=0)
     for row in rows:
         row += [""] * (width - len(row))
-    start = _first_row(rows, origin, purpose)
+    start = _first_row(rows, origin, purpose, without_age_words(rows))
     above = [[as_text(cell) for cell in row] for row in rows[:start] if set(row) - {""}]
     headed = max((place for row in above for place, text in enumerate(row) if text), default=-1)
     for number, row in enumerate(rows[start:], start + 1):
@@ -93,6 +104,9 @@ def find_columns(rows: Rows, origin: str, purpose: Purpose) -> tuple[int, list[C
             break
         titles += texts
         del above[0]
+    # A period such as 2022/24 may stand in a row of its own above the first age.
+    if len(above) > 1 and re.fullmatch(_PERIOD, above[-1][0]) and not any(above[-1][1:]):
+        titles.append(above.pop()[0])
     names = max(n for n, row in enumerate(above) if not n or any(not re.fullmatch(_NO_NAME, _plain(t)) for t in row))
     spread = [_spread(row) for row in above[:names]] + above[names:]
     columns = []
@@ -104,12 +118,22 @@ def find_columns(rows: Rows, origin: str, purpose: Purpose) -> tuple[int, list[C
     return start, columns, " ".join(titles)
 
 
-def _first_row(rows: Rows, origin: str, purpose: Purpose) -> int:
-    """The first row with a whole number under a header for ages; for a list by year, in its first filled cell."""
-    ages: set[int] = set()
+def names_birth_years(rows: Rows) -> bool:
+    """Whether a cell of these rows says no more than "year of birth"."""
+    return any(re.fullmatch(BIRTH_YEAR, _plain(as_text(cell))) for row in rows for cell in row)
+
+
+def _first_row(rows: Rows, origin: str, purpose: Purpose, worded: set[int]) -> int:
+    """The first row with a whole number under a header for ages; for a list by year, in its first filled cell.
+
+    A first column that was written like `40 years` needs no header.
+    """
+    ages = worded & {0}
     for number, row in enumerate(rows[:_HEADER_ROWS]):
-        if any(whole(row[place]) is not None for place in ages):
+        if number and any(whole(row[place]) is not None for place in ages):
             return number
+        if re.fullmatch(f"{DURATION}|{POLICY_YEAR}|term|laufzeit", _plain(as_text(row[0]))):
+            ages -= worded & {0}
         named = {place for place, cell in enumerate(row) if re.fullmatch(AGE, _plain(as_text(cell)))}
         filled = [cell for cell in row if cell != ""]
         by_year = purpose in ("selection_factors", "age_shift") and not (ages or named)
@@ -131,8 +155,11 @@ def _spread(row: list[str]) -> list[str]:
     return spread
 
 
-def choose(columns: list[Column], choice: str | int, origin: str) -> Column:
-    """The column of this number, or the one whose header has all of these words. A slash parts the words."""
+def choose(columns: list[Column], choice: str | int, origin: str, usual: str | None = None) -> Column:
+    """The column of this number, or the one whose header has all of these words. A slash parts the words.
+
+    Where the words name a whole life table, `usual` is the symbol of the column to take.
+    """
     if isinstance(choice, int):
         found = [column for column in columns if column.place + 1 == choice]
     else:
@@ -142,7 +169,11 @@ def choose(columns: list[Column], choice: str | int, origin: str) -> Column:
         if len(found) == 1 and not {p.casefold() for p in pieces} <= {text.casefold() for text in found[0].header}:
             # "Smoker" is as likely to mean "Smokers" as "Heavy smoker".
             found = [column for column in columns if all(_has_words(column, p, "(e?s|e?n|e)?") for p in pieces)]
-        found = exact or found
+        # "Men" is a word of "Men and women", but a whole header only above the men.
+        headed = [column for column in found if set(pieces) <= set(column.header)]
+        found = exact or headed or found
+        if usual and len({column.symbol for column in found} - {""}) == len(found) > 1:
+            found = [column for column in found if re.fullmatch(usual, column.symbol)] or found
     if len(found) != 1:
         matches = f"{len(found)} columns match" if found else "no column of figures matches"
         raise InputError(f'{origin}: {matches} "{choice}". {how_to_choose(found or columns)}')

@@ -18,6 +18,12 @@ _MEASURE = (
 )
 _DEATHS = r"(?<![^\W\d_])q[_(\[{]*[xy]?(?![^\W\d_])|death prob|probabilit\w+ of (death|dying)|sterbe?wahrsch"
 _RECOVERIES = r"recover|rea[ck]tiv|terminat|(?<![^\W\d_])r[_(]?[xy](?![^\W\d_])"
+_OTHER_DECREMENTS = {
+    "remarriage": r"remarr|wiederheirat|wiederverheirat",
+    "incidence": r"incidence|inception rate|disablement|invalidisierung|^i[_(]?[xy]\)?$",
+    "recovery": r"recovery|rea[ck]tiv",
+    "lapse": r"\blapse|storno|withdrawal|turnover|surrender",
+}
 # No mortality comes near the first figure below that age. No recovery comes near the second from that age on.
 _NEAR_CERTAIN, _OLD_AGE = 0.9, 90
 _LIKELY, _RETIRED = 0.5, 70
@@ -31,6 +37,14 @@ def is_named_otherwise(column: Column, title: str) -> bool:
     if not column.is_named(RATE) and re.search(f"{_SYMBOL}|{_MEASURE}|survival|(ü|ue)berlebens", header):
         return True
     return not re.search(_DEATHS, header) and re.search(_MEASURE, _words(title)) is not None
+
+
+def other_decrement(name: str) -> str:
+    """What a title or a header names, if that is a decrement and it does not speak of deaths too."""
+    words = _words(name)
+    if re.search(r"mortal|death|sterb|\b(tod|(after|without|nach|ohne)\b)", words):
+        return ""
+    return next((f"{kind} rates" for kind, pattern in _OTHER_DECREMENTS.items() if re.search(pattern, words)), "")
 
 
 def looks_like_survival(column: Column, title: str, by_age: list[tuple[int, float]]) -> bool:

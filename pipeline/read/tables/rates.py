@@ -19,6 +19,9 @@ def build_table(figures: Figures) -> Table:
     if not figures.by_age:
         raise figures.refusal("there are no ultimate rates by attained age.")
     ultimate, select = age_array(figures), select_array(figures)
+    if (figures.by_birth or figures.values == "survivors") and (ultimate > 0).any():
+        # Zeros fill the ages that a generation had passed when the table began.
+        ultimate[: np.argmax(np.nan_to_num(ultimate) != 0)] = np.nan
     if figures.values == "survivors":
         ultimate = _from_survivors(figures, ultimate)
     elif figures.values != "rates":

@@ -25,6 +25,7 @@ def save_table(table: Table, path: Path) -> dict[str, Any]:
         "sha256": table.sha256 or sha256(path),
         "files": dict(table.files),
         "growth": table.growth,
+        "valid_from": table.valid_from,
         "notes": list(table.notes),
     }
 
@@ -52,6 +53,7 @@ def restore_table(name: str, entry: dict[str, Any], path: Path) -> Table:
         _table(name, rows.filter(~pl.col("in_deferral"))),
         deferred=_table(name, deferred) if len(deferred) else None,
         notes=tuple(entry["notes"]),
+        valid_from=entry.get("valid_from", 0),
         files=tuple(entry.get("files", {}).items()),
         **{key: entry[key] for key in ("description", "source", "sha256", "growth")},
     )

@@ -6,6 +6,7 @@ import re
 from ....schemas.config.tables import Reading
 from ....schemas.policies import AGE_LIMIT
 from .figures import FIRST_YEAR, Figures, Purpose, by_entry_age
+from .measures import other_decrement
 from .xtbml import Document, Part
 
 # What the files do not say, or say wrongly. The start of the title keeps another file with the same number apart.
@@ -27,6 +28,7 @@ _NOT_YEARLY_RATES = {
     r"\b(monthly|quarterly|weekly)\b": "its rates are not yearly",
     r"\babridged\b": "its rates are for groups of ages",
 }
+_DEATHS_OF_ALL_CAUSES = r"mortality|\bcso\b|life table|group life|^$"
 _PURPOSES: dict[str, Purpose] = {"projection scale": "improvement", "selection factors": "selection_factors"}
 _HOLDS = {"rates": "rates", "improvement": "an improvement scale", "selection_factors": "selection factors"}
 
@@ -51,6 +53,10 @@ def soa_figures(document: Document, origin: str, reading: Reading, purpose: Purp
             raise figures.refusal(f"{reason}.")
     if reading.values is None and any(not re.fullmatch(r"[0.]*", part.scaling) for part in parts):
         raise figures.refusal("it has a scaling factor. Say with `values` in what unit its figures are written.")
+    if not re.search(_DEATHS_OF_ALL_CAUSES, document.content, re.IGNORECASE):
+        figures.other_decrement = f'rates of the kind "{document.content}"'
+    else:
+        figures.other_decrement = other_decrement(document.title)
     counts_lives = document.content == "Life Table" and max(_filled(last).values()) > 1
     figures.values = reading.values or ("survivors" if counts_lives else "rates")
 

@@ -94,3 +94,38 @@ def test_a_life_table_of_the_human_mortality_database(load):
     for column in ("mx", "Lx"):
         with pytest.raises(InputError, match="by its name"):
             load(source=path, year=2018, column=column)
+
+
+def test_the_life_table_of_destatis(load):
+    path = file("destatis_2022_2024.csv")
+    women = load(source=path, column="weiblich")
+    assert load(source=path, column=2).ultimate[:2].tolist() == [0.00338118, 0.00025354]
+    assert (women.ultimate[0], women.end_age, women.is_closed) == (0.00299336, 102, True)
+    assert load(source=path, column="weiblich", values="survivors").ultimate[:90] == approx(
+        women.ultimate[:90], abs=3e-5
+    )
+
+
+def test_the_life_table_of_statistik_austria(load):
+    keys = {"source": file("statistik_austria_smoothed_2016_2022.ods"), "sheet": "2017-2019"}
+    at_birth = [load(**keys, column=sex).ultimate[0] for sex in ("Männer", "Frauen / qx", "Unisex-Tafel")]
+    assert at_birth == approx([0.003131991, 0.002651034, 0.002898295], abs=1e-9)
+    assert load(**keys, column="Männer").ultimate[107:] == approx([0.706453695, 1])
+
+
+def test_a_long_file_of_both_sexes(load):
+    table = load(source=file("austria_insured_2012_2016_long.csv"), where={"sex": "f"}, column="smooth")
+    assert table.ultimate[102] == 0.42393836591171014
+
+
+def test_the_french_generational_table(load, curve):
+    table = load(source=file("tgf05_tgh05.xls"), sheet="TGF05", columns_by="birth_year", values="survivors")
+    assert curve(table, 0, 1, issue_year=1996) == approx([1 - 0.99738])
+    assert curve(table, 114, 5, issue_year=2014) == approx([1 - 8 / 19, 1 - 3 / 8, 1 - 1 / 3, 1, 1])
+    assert np.isnan(curve(table, 35, 2, issue_year=1995)).tolist() == [True, False]
+
+
+def test_the_select_table_of_lifelib(load, curve):
+    table = load(source=file("lifelib_mort_table.xlsx"), select_by="attained_age")
+    assert curve(table, 110, 4) == approx([0.461854497, 0.593655522, 0.764361888, 0.985825472])
+    assert (table.select_years, table.ultimate[18]) == (5, approx(0.000372136, abs=1e-9))
