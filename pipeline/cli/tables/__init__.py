@@ -61,7 +61,7 @@ def tables(
     name = " ".join(search)
     # A longer number is a year in the header.
     chosen = int(column) if column and column.isdecimal() and len(column) < 4 else column
-    options = {"sheet": sheet, "column": chosen, "part": part, "year": year, "values": values}
+    options: dict[str, Any] = {"sheet": sheet, "column": chosen, "part": part, "year": year, "values": values}
     options |= {"select_by": select_by, "ultimate_by": ultimate_by, "decimal": decimal, "encoding": encoding}
     options |= {"where": dict(map(_condition, where)) if where else None, "columns_by": columns_by}
     keys = {key: given for key, given in options.items() if given is not None}

@@ -48,7 +48,7 @@ class Column:
     @property
     def symbol(self) -> str:
         """`Lx` for the header `Lx`, `L(x)` or `Years lived [L(x)]`. Case matters: lx are survivors."""
-        found = re.fullmatch(r"(?:.* [\[(])?([A-Za-z])[_(]?([xy])\)?[\])]?", self.own)
+        found = re.fullmatch(r"(?:(?:.* )?[\[(])?([A-Za-z])[_(]?([xy])\)?[\])]?", self.own)
         return found[1] + found[2] if found else ""
 
     @property

@@ -107,7 +107,7 @@ def test_the_life_table_of_destatis(load):
 
 
 def test_the_life_table_of_statistik_austria(load):
-    keys = {"source": file("statistik_austria_smoothed_2016_2022.ods"), "sheet": "2017-2019"}
+    keys = {"source": file("statistik_austria_smoothed_2016_2022.ods"), "sheet": "2016-2018"}
     at_birth = [load(**keys, column=sex).ultimate[0] for sex in ("Männer", "Frauen / qx", "Unisex-Tafel")]
     assert at_birth == approx([0.003131991, 0.002651034, 0.002898295], abs=1e-9)
     assert load(**keys, column="Männer").ultimate[107:] == approx([0.706453695, 1])
