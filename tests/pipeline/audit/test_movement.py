@@ -161,5 +161,5 @@ def test_flows_that_do_not_fit_the_reserves_are_unexplained(tmp_path, monkeypatc
     due = Book.premium_due
     monkeypatch.setattr(Book, "premium_due", lambda book, measure: 1.1 * due(book, measure))
     _, second = moved(tmp_path, [POLICY])
-    assert steps(second)["unexplained"] == pytest.approx(-1.05 * steps(second)["premiums"] / 11, abs=0.03)
+    assert steps(second)["unexplained"] == pytest.approx(-steps(second)["premiums"] / 11, abs=0.03)
     assert "movement_unexplained" in failed_checks(second)
