@@ -74,7 +74,3 @@ KINDS: dict[str, Kind] = {
     "annuity": Kind(income={ALIVE: 1}, term="optional"),
     "disability_annuity": Kind(income={DISABLED: 1}),
 }
-
-KindName = Literal[
-    "endowment", "term", "whole_life", "pure_endowment", "terme_fixe", "family_income", "annuity", "disability_annuity"
-]

@@ -2,10 +2,10 @@
 
 from typing import Literal
 
+from .kinds import ALIVE, DEAD, KINDS, Kind
+
 BenefitKind = Literal["annuity", "whole_life", "term", "endowment", "pure_endowment", "annuity_certain", "terme_fixe"]
 Timing = Literal["advance", "arrears", "continuous"]
 
-ANNUITIES = ("annuity", "annuity_certain")
-ASSURANCES = ("whole_life", "term", "endowment")
-SINGLE_PAYMENTS = ("pure_endowment", "terme_fixe")
-CERTAIN = ("annuity_certain", "terme_fixe")
+BENEFITS = KINDS | {"annuity_certain": Kind(income={ALIVE: 1, DEAD: 1})}
+ANNUITY, WHOLE_LIFE = BENEFITS["annuity"], BENEFITS["whole_life"]

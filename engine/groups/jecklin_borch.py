@@ -29,13 +29,13 @@ def _law(table: Table) -> Series:
 
 def _leaves(reserves: CellReserves) -> Reasons:
     yield from JECKLIN.leaves(reserves)
-    sex_code = reserves.cells.contracts.sex_code[reserves.cells.contract]
+    table_code = reserves.cells.contracts.table_code[reserves.cells.contract]
     for basis in (part.status.basis for part in reserves.parts):
         yield "generational table", basis.is_generational
         yield "selection from the start of payment", basis.selects_at_payment
         yield "lapses by age", bool(basis.lapse and basis.lapse.by_age)
         lawless = np.array([not (table and _series(table)) for table in basis.tables["mortality"]])
-        yield "no Makeham curve fits the table", lawless[sex_code]
+        yield "no Makeham curve fits the table", lawless[table_code]
 
 
 def _summarise(members: Members) -> Columns:
@@ -48,8 +48,8 @@ def _auxiliary_numbers(groups: Groups, status: LifeStatus) -> tuple[Amounts, Amo
     lives, time = groups.lives(status)[groups.ages.starts], groups.time[:, groups.ages.starts]
     years, mean_age = int(time.max()) + 1, groups["borch_age"]
     both, c = np.zeros((2, years, *time.shape)), np.empty(len(lives))
-    for code, age in set(zip(lives.sex_code.tolist(), mean_age.tolist(), strict=True)):
-        law, alike = _law(status.basis.table(code)), (lives.sex_code == code) & (mean_age == age)
+    for code, age in set(zip(lives.table_code.tolist(), mean_age.tolist(), strict=True)):
+        law, alike = _law(status.basis.table(code)), (lives.table_code == code) & (mean_age == age)
         c[alike] = law.c
         for step, at in enumerate(time[:, alike]):
             terms = law.discounted(lives.interest[alike], at, law.nearest_age(age), groups.options.borch_phi)

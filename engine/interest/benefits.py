@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...schemas.rebasing import ASSURANCES, SINGLE_PAYMENTS, BenefitKind, Timing
+from ...schemas.kinds import Kind
+from ...schemas.rebasing import ANNUITY, Timing
 from ..numerics.arrays import Floats
 from .lives import Life
 from .series import Sums, relative_shift
@@ -41,17 +42,17 @@ class Benefit:
     """Deaths are paid at the end of the year. `timing` is an annuity's."""
 
     life: Life
-    kind: BenefitKind
+    kind: Kind
     term: int | None = None
     timing: Timing = "advance"
 
     @property
     def is_assurance(self) -> bool:
-        return self.kind in ASSURANCES
+        return self.kind.has_lump_sum
 
     @property
     def is_single_payment(self) -> bool:
-        return self.kind in SINGLE_PAYMENTS
+        return not (self.kind.has_lump_sum or self.kind.income)
 
     @property
     def years(self) -> int:
@@ -79,7 +80,7 @@ class Benefit:
         if not self.is_assurance:
             return self.if_alive(self.due())
         amounts = (self.life.survivors[:-1] * self.life.rates)[: self.years]
-        if self.kind == "endowment":
+        if self.kind.is_savings:
             amounts[-1] += self.life.survivors[self.years]
         return Stream(np.arange(1.0, self.years + 1), amounts)
 
@@ -135,11 +136,11 @@ class Change:
 
     def annuity_due(self) -> "Change":
         """The change of the annuity-due that runs as long as this assurance."""
-        return replace(self, benefit=replace(self.benefit, kind="annuity"))
+        return replace(self, benefit=replace(self.benefit, kind=ANNUITY))
 
     def assurance(self, annuity_due: float) -> float:
         """A' = 1 - d' ä' (Christen's example 3), less for term assurance the pure endowment, moved by eq. 9."""
         value = 1 - self.new_interest / (1 + self.new_interest) * annuity_due
-        if self.benefit.kind == "term":
+        if not (self.benefit.kind.is_savings or self.benefit.kind.may_be_lifelong):
             value -= self.benefit.life.survivors[self.benefit.years] * np.exp(-self.new_force * self.benefit.years)
         return value

@@ -5,6 +5,7 @@ from math import comb, prod
 
 import numpy as np
 
+from ...schemas.rebasing import ANNUITY, WHOLE_LIFE
 from ..numerics.arrays import Floats
 from .benefits import Benefit, Change, require
 from .lives import Life
@@ -54,7 +55,7 @@ def estimated_sums(change: Change, order: int, known: int = 1) -> list[float]:
         return given + [higher_sum(given[-1], left, m, times) for times in range(1, order - known + 1)]
 
     start, end = sums_after(0), sums_after(years)
-    if benefit.kind == "endowment":
+    if benefit.kind.is_savings:
         end[0] -= benefit.life.survivors[years] * np.exp(-change.force * years)
     deferring = [1, *(comb(years + power - 1, power) for power in range(1, order + 1))]
     sums = [start[p] - sum(deferring[j] * end[p - j] for j in range(p + 1)) for p in range(order + 1)]
@@ -84,7 +85,7 @@ def taylor_parabola(change: Change, known: int = 1) -> float:
 
 def _columns(life: Life, deaths: bool, interest: float) -> list[Floats]:
     """N and S, or M and R, over D at the life's age; by duration, to 0 at the table's end."""
-    column = np.append(Benefit(life, "whole_life" if deaths else "annuity").expected.discounted(interest), 0.0)
+    column = np.append(Benefit(life, WHOLE_LIFE if deaths else ANNUITY).expected.discounted(interest), 0.0)
     once = np.cumsum(column[::-1])
     return [once[::-1], np.cumsum(once)[::-1]]
 

@@ -20,12 +20,14 @@ from ..numerics.arrays import Floats
 from ..numerics.recursion import during, present_values
 from ..valuation.kernel import Values, anniversaries, value_contracts
 
-CONDITION = "needs a rate above 0 on the basis wherever the scenario has one"
+CONDITION = "needs a rate above 0 on the basis wherever the scenario has one, and level benefits and premiums"
 
 
 def methods(product: Product, changed: list[str]) -> tuple[str, ...]:
-    """Those that apply where these assumptions change: to disability, and to term assurance."""
-    kind = product.kind
+    """Those that apply where these assumptions change: to disability, and to level term assurance on one life."""
+    kind, config = product.kind, product.config
+    if config.lives != "single" or config.terms().keys() - {"bonus_sum"}:
+        return ()
     if kind.insures_disability:
         return ("saxer_i", "saxer_ii", "jakob", "heubeck_fischer") * (changed == ["incidence"])
     only_on_death = kind.has_lump_sum and not (kind.at_term or kind.income or kind.may_be_lifelong)
@@ -86,25 +88,23 @@ def _factors(old: Contracts, new: Contracts) -> dict[str, Floats]:
     factors = {"saxer_i": saxer_i(*rates), "saxer_ii": saxer_ii(*rates)}
     if disability:
         factors |= {"jakob": jakob(Model.of(old), Model.of(new)), "heubeck_fischer": heubeck_fischer(*rates)}
+    factors = {method: np.where(old.is_level, factor, np.nan) for method, factor in factors.items()}
     # A claim in payment no longer depends on these rates.
     return {method: np.where(old.state == ALIVE, factor, 1.0) for method, factor in factors.items()}
 
 
-def new_policy(old: Contracts, new: Contracts, changed: str) -> dict[tuple[str, str], float]:
-    """A new policy's benefits and premium per unit on other rates: exactly, and by each formula that covers the change.
-
-    The keys are the quantity and the method.
-    """
+def new_policy(old: Contracts, new: Contracts, changed: list[str]) -> dict[tuple[str, str], float]:
+    """A new policy's benefits and premium per unit on other rates, by quantity and by each formula that applies."""
+    if not (methods(old.product, changed) and old.is_level[0]):
+        return {}
     before, after = (value_contracts(one).at_issue for one in (old, new))
-    found = {("benefits", "exact"): after.benefits, ("premium", "exact"): after.benefits / after.premiums}
-    if methods(old.product, [changed]):
-        factors = _factors(old, new)
-        for number, formula in enumerate(("i", "ii"), 1):
-            found["benefits", f"saxer_{formula}"] = benefits = before.benefits * factors[f"saxer_{formula}"][0]
-            if old.premium_term[0] == old.term[0]:
-                found["premium", f"saxer_iii_{number}"] = benefits / before.premiums
-                if changed == "incidence":
-                    found |= _premium_error(f"premium_error_{formula}", benefits, before, after)
+    found, factors = {}, _factors(old, new)
+    for number, formula in enumerate(("i", "ii"), 1):
+        found["benefits", f"saxer_{formula}"] = benefits = before.benefits * factors[f"saxer_{formula}"][0]
+        if new.extra_premium_term[0] == new.term[0]:
+            found["premium", f"saxer_iii_{number}"] = benefits / before.premiums
+            if old.kind.insures_disability:
+                found |= _premium_error(f"premium_error_{formula}", benefits, before, after)
     return {key: float(values[0]) for key, values in found.items()}
 
 

@@ -1,46 +1,60 @@
-"""What a rating costs, exactly, for any kind of product. Premiums are net and per unit sum."""
+"""What a rating costs, exactly, for any contract. Premiums are net, per unit sum, and before the premium's factors."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...schemas.config.bases import Expenses
-from ..contracts.contract import CONTRACT_COLUMNS, RATING_COLUMNS, Contracts
-from ..numerics.arrays import Bools, Floats, Ints, distinct, ratio
+from ..contracts.contract import CONTRACT_COLUMNS, GROSS_REFUND, RATING_COLUMNS, Contracts
+from ..numerics.arrays import Bools, Floats, Ints, distinct
 from ..valuation.kernel import value_contracts
+from ..valuation.premiums import price, with_refunds_settled
 from .roots import solve_extra_mortality
 
 
-def without_costs(contracts: Contracts) -> Contracts:
-    """The same net figures, for half of the kernel's work."""
-    basis = replace(contracts.basis, config=contracts.basis.config.model_copy(update={"expenses": Expenses()}))
-    return replace(contracts, product=replace(contracts.product, basis=basis))
+class NetPremium(NamedTuple):
+    level: Floats
+    extra: Floats  # on top, where the extra premium ends before the others
+    refunded: Floats  # the level premium that a refund returns
+
+
+def net_premium(contracts: Contracts) -> NetPremium:
+    """A refund of gross premiums makes it depend on `count_per_sum` and `premium_per_sum`, which must then be set."""
+    others = []
+    if (contracts.refund == GROSS_REFUND).any():
+        others = [contracts.count_per_sum, contracts.premium_per_sum]
+    else:
+        # The same net figures, for half of the kernel's work.
+        config = contracts.basis.config.model_copy(update={"expenses": Expenses(), "premium": "tariff"})
+        contracts = contracts.on(replace(contracts.basis, config=config))
+    contracts = with_refunds_settled(contracts, 1 + len(others))
+    plan = price(contracts, value_contracts(contracts), 1 + len(others)).plans["net_reserve"]
+
+    def per_sum(amount: Floats) -> Floats:
+        return sum((part * size for part, size in zip(amount[1:], others, strict=True)), amount[0])
+
+    return NetPremium(per_sum(plan.premium), per_sum(plan.extra_premium), per_sum(plan.refunded))
 
 
 def premium_if_standard(contracts: Contracts) -> Floats:
     """P without the rating, and 0 where no premium is paid."""
     terms = (getattr(contracts, name) for name in CONTRACT_COLUMNS if name not in RATING_COLUMNS)
     number, first = distinct(terms, len(contracts))
-    at_issue = value_contracts(contracts.standard()[first]).at_issue
-    return ratio(at_issue.benefits, at_issue.premiums)[number]
+    return net_premium(contracts.standard()[first]).level[number]
 
 
 def extra_premium(contracts: Contracts, standard_premium: Floats) -> Floats:
     """Z: paid beside the standard premium for the extra premium's years, it makes the reserve at issue zero."""
-    at_issue = value_contracts(contracts).at_issue
-    return np.where(
-        contracts.extra_premium_term < contracts.premium_term,
-        ratio(at_issue.benefits - standard_premium * at_issue.premiums, at_issue.extra_premiums),
-        ratio(at_issue.benefits, at_issue.premiums) - standard_premium,
-    )
+    premium = net_premium(contracts)
+    return premium.level - standard_premium + premium.extra
 
 
 def equivalent_lien(contracts: Contracts, standard_premium: Floats) -> Floats:
     """The lien that leaves the standard premium sufficient on the rated rates, in place of the contract's own."""
-    # The benefits are linear in the lien, so two values settle it.
-    none, whole = (value_contracts(with_lien(contracts, lien)).at_issue for lien in (0.0, 1.0))
-    withheld = none.benefits - whole.benefits
-    return (none.benefits - standard_premium * none.premiums) / np.where(withheld > 0, withheld, np.nan)
+    # The premium is linear in the lien, so two values settle it.
+    without, with_whole = (extra_premium(with_lien(contracts, lien), standard_premium) for lien in (0.0, 1.0))
+    return without / np.where(without > with_whole, without - with_whole, np.nan)
 
 
 def covered_extra_mortality(contracts: Contracts, standard_premium: Floats) -> Floats:

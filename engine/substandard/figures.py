@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...schemas.kinds import ALIVE, DEAD
 from ..contracts.cells import Cells
 from ..contracts.contract import Contracts
 from ..contracts.ratings import rated_rates
@@ -18,13 +19,6 @@ EXTRA_PREMIUM, EXTRA_RESERVE = "extra_premium", "extra_reserve"
 LIEN, CONSTANT = "equivalent_lien", "equivalent_extra_mortality"
 EXACT = "exact"
 
-# The kinds whose extra premium is a fixed multiple of the endowment's: 1, v^n and ä(n). Jecklin (1953), after XXI.
-_MULTIPLES: dict[str, Callable[[Endowments], Floats | float]] = {
-    "endowment": lambda life: 1.0,
-    "terme_fixe": lambda life: 1 - life.annuity_certain * life.interest / (1 + life.interest),
-    "family_income": lambda life: life.annuity_certain,
-}
-
 
 class Approximation(NamedTuple):
     quantity: str
@@ -33,9 +27,16 @@ class Approximation(NamedTuple):
     formula: Callable[[Endowments, Contracts], Floats]
 
 
+def _is_treated(contracts: Contracts) -> Bools:
+    """Whether the benefits are level, on one life, and those of an endowment, a terme fixe and a family income."""
+    kind = contracts.kind
+    matures = kind.at_term.get(ALIVE, 0.0) == kind.on_death + kind.at_term.get(DEAD, 0.0)
+    return (matures and set(kind.income) <= {DEAD} and not kind.may_be_lifelong) & contracts.is_level
+
+
 def is_classical(contracts: Contracts) -> Bools:
-    """Whether the papers' formulas fit the contract: a kind that they treat, with premiums for the whole term."""
-    return (contracts.product.config.kind in _MULTIPLES) & (contracts.premium_term == contracts.term)
+    """Whether the papers' formulas fit the contract: one that they treat, with premiums for the whole term."""
+    return _is_treated(contracts) & (contracts.premium_term == contracts.term)
 
 
 def is_linear(contracts: Contracts) -> Bools:
@@ -50,12 +51,12 @@ def _runs_off(contracts: Contracts) -> Bools:
 def has_level_extra(contracts: Contracts) -> Bools:
     """Whether section II of Jecklin (1945) applies, which alone allows fewer premiums than years."""
     pays_extra = (contracts.premium_term > 0) & (contracts.lien == 0)
-    return (contracts.product.config.kind in _MULTIPLES) & pays_extra & _runs_off(contracts)
+    return _is_treated(contracts) & pays_extra & _runs_off(contracts)
 
 
 def is_linear_endowment(contracts: Contracts) -> Bools:
     """A lien withholds a share of the death benefit, so its formulas do not carry over to the other kinds."""
-    return is_linear(contracts) & (contracts.product.config.kind == "endowment")
+    return is_linear(contracts) & (not contracts.kind.runs_on_after_death)
 
 
 def is_mixed(contracts: Contracts) -> Bools:
@@ -130,8 +131,12 @@ FIGURES = tuple(
 
 
 def endowment_multiple(life: Endowments, contracts: Contracts) -> Floats | float:
-    """What turns an endowment's extra premium into that of these classical contracts."""
-    return _MULTIPLES[contracts.product.config.kind](life)
+    """What turns an endowment's extra premium into that of these classical contracts. Jecklin (1953), after XXI."""
+    kind = contracts.kind
+    if not kind.runs_on_after_death:
+        return kind.on_death
+    discounted = (1 + life.interest) ** -life.term
+    return kind.on_death + kind.at_term.get(DEAD, 0.0) * discounted + kind.income.get(DEAD, 0.0) * life.annuity_certain
 
 
 def is_temporary(contracts: Contracts) -> Bools:
@@ -145,10 +150,9 @@ def may_carry_lien(contracts: Contracts) -> Bools:
 
 
 def figures(contracts: Contracts) -> Floats:
-    """`[contract, figure]` per unit sum, NaN where one does not apply. The extra reserve is left NaN."""
+    """`[contract, figure]` as `exact` gives them, NaN where one does not apply. The extra reserve is left NaN."""
     table = np.full((len(contracts), len(FIGURES)), np.nan)
     column = dict(zip(FIGURES, table.T, strict=True))
-    contracts = exact.without_costs(contracts)
     premium = exact.premium_if_standard(contracts)
     column[EXTRA_PREMIUM, EXACT][:] = extra = exact.extra_premium(contracts, premium)
 

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from ..contracts.contract import RATING_COLUMNS
+from ..contracts.amounts import premium_factor
+from ..contracts.contract import GROSS_REFUND, RATING_COLUMNS
+from ..contracts.terms import per_product
 from ..numerics.arrays import Floats
 from ..numerics.money import cents, from_cents
 from ..valuation.book import Book
@@ -27,6 +29,8 @@ def loadings(valuation: Valuation) -> Iterator[pl.DataFrame]:
     is_rated = valuation.per_policy(lambda book: book.cells.contracts.is_rated[book.cells.contract]).astype(bool)
     rated = valuation if is_rated.all() else Valuation.of(valuation.terms.filter(is_rated), valuation.assumptions)
     extra_reserve = _extra_reserve(rated)
+    rated = with_sizes_per_sum(rated)
+    size = rated.sizes[0] * rated.per_policy(extra_premium_factor)
 
     starts = np.cumsum([0, *(len(book.cells.contracts) for book in rated.books)])
     by_contract = np.empty((starts[-1], len(FIGURES)))
@@ -40,7 +44,7 @@ def loadings(valuation: Valuation) -> Iterator[pl.DataFrame]:
     for first in range(0, len(contract), BATCH):
         batch = slice(first, first + BATCH)
         by_policy = by_contract[contract[batch]]
-        by_policy[:, _IS_PREMIUM] *= rated.sizes[0][batch, None]
+        by_policy[:, _IS_PREMIUM] *= size[batch, None]
         by_policy[:, _IS_RESERVE] = extra_reserve[batch, None]
         yield _rows(rated.terms["policy_id"][batch], by_policy)
 
@@ -48,6 +52,28 @@ def loadings(valuation: Valuation) -> Iterator[pl.DataFrame]:
 def standard_valuation(rated: Valuation) -> Valuation:
     """The same policies without their ratings."""
     return Valuation.of(rated.terms.drop(RATING_COLUMNS, strict=False), rated.assumptions)
+
+
+def with_sizes_per_sum(valuation: Valuation) -> Valuation:
+    """The valuation as `exact.net_premium` needs it: a refund of gross premiums returns the costs per policy too."""
+    terms = valuation.terms
+    if "refund" not in terms.columns or not (terms["refund"] == GROSS_REFUND).any():
+        return valuation
+    per_sum = (pl.col("refund") == GROSS_REFUND) / pl.col("sum_at_issue").clip(1e-9)
+    costs = per_product(
+        valuation.assumptions, lambda of: (costs := of.basis.config.expenses).per_policy + costs.acquisition_per_policy
+    )
+    ratios = {"count_per_sum": per_sum * (costs > 0)}
+    if "own_premium" in terms.columns:
+        ratios["premium_per_sum"] = per_sum * pl.col("premium_at_issue") * pl.col("own_premium")
+    return Valuation.of(terms.with_columns(**ratios), valuation.assumptions)
+
+
+def extra_premium_factor(book: Book) -> Floats:
+    """The premium's factor in this year, or in the last one that has the extra premium."""
+    contracts = book.cells.spread
+    year = np.clip(book.cells.elapsed, 0, np.maximum(contracts.extra_premium_term - 1, 0))
+    return np.broadcast_to(premium_factor(contracts, year), len(contracts))
 
 
 def _extra_reserve(rated: Valuation) -> Floats:

@@ -7,6 +7,8 @@ import numpy as np
 import polars as pl
 
 from ...schemas.errors import InputError
+from ...schemas.kinds import ALIVE
+from ..contracts.amounts import living
 from ..contracts.contract import THROUGHOUT, Contracts
 from ..contracts.ratings import rated_rates
 from ..valuation.portfolio import Valuation
@@ -23,7 +25,7 @@ from .figures import (
     is_temporary,
     may_carry_lien,
 )
-from .loadings import standard_valuation
+from .loadings import extra_premium_factor, standard_valuation, with_sizes_per_sum
 from .recasting import auxiliary_curve, recast_contracts
 from .schedules import Schedule, lien_schedule, yearly_schedule
 
@@ -41,7 +43,7 @@ class Premiums(NamedTuple):
 
 @dataclass
 class Quote:
-    """Premiums are yearly amounts, and so are the figures of `AMOUNTS`. Schedules are per unit sum."""
+    """Premiums are the first year's, and so are the figures of `AMOUNTS`. Schedules are per unit sum."""
 
     standard: Premiums
     rated: Premiums
@@ -55,6 +57,7 @@ class Quote:
 
 def quote(valuation: Valuation) -> Quote:
     """Quote for the one new policy of a valuation. If it has a lien and no rating, find the α that the lien covers."""
+    valuation = with_sizes_per_sum(valuation)
     one = valuation.books[0].cells.contracts
     premium = exact.premium_if_standard(one)
     covered = {}
@@ -80,7 +83,7 @@ def quote(valuation: Valuation) -> Quote:
             values |= _add_liens(result, one, float(exact.equivalent_lien(one, premium)[0]))
         _warn_of_straying(result, one)
     values |= _add_workings(result, one, is_recast=np.isfinite(values.get((EXTRA_PREMIUM, "jecklin53_xx"), np.nan)))
-    size = float(valuation.sizes[0][0])
+    size = float(valuation.sizes[0][0] * extra_premium_factor(valuation.books[0])[0])
     result.figures = {key: of * (size if key[0] in AMOUNTS else 1) for key, of in values.items() if np.isfinite(of)}
     return result
 
@@ -95,7 +98,8 @@ def _add_liens(result: Quote, one: Contracts, needed: float) -> dict[tuple[str, 
         result.warnings.append("No lien can replace the extra premium: it would withhold more than the whole benefit.")
     if one.lien[0] or 0 < needed <= 1:
         result.lien_schedule = lien_schedule(one, float(one.lien[0]) or needed)
-    if is_temporary(one)[0]:
+    # Where a policy outlives its first death, the years of each survivor would need schedules of their own.
+    if is_temporary(one)[0] and living(one).costs == (ALIVE,):
         result.yearly_schedule = yearly_schedule(one)
     if not (is_linear_endowment(one)[0] and one.extra_mortality[0] > 0):
         return {(LIEN, EXACT): needed} if needed > 0 else {}
@@ -120,7 +124,7 @@ def _add_workings(result: Quote, one: Contracts, is_recast: bool) -> dict[tuple[
         found |= workings.worked_example(one, *result.recast)
     if is_recast or (has_auxiliary and is_classical(one)[0]):
         found |= workings.split_table(one)
-    if has_auxiliary and not auxiliary_curve(one.basis, one.sex_code[0]):
+    if has_auxiliary and not auxiliary_curve(one.basis, one.table_code[0]):
         result.warnings.append(
             "The auxiliary table is not used: it needs fixed rates for the ages 20 to 73 that grow like a + b c^x."
         )
@@ -129,10 +133,10 @@ def _add_workings(result: Quote, one: Contracts, is_recast: bool) -> dict[tuple[
 
 def _warn_of_straying(result: Quote, one: Contracts) -> None:
     if exact.is_two_point(one)[0] and exact.lasts_throughout(one)[0]:
-        key = "incidence" if one.product.config.kind == "disability_annuity" else "mortality"
+        key = one.kind.tables[0]
         table = one.table_rates(int(one.term[0]), key, one.age_rating)[:, 0]
-        living = (table > 0) & (table < 1)
-        extras = (rated_rates(one, len(table), key)[living, 0] - one.flat_extra[0]) / table[living] - 1
+        inside = (table > 0) & (table < 1)
+        extras = (rated_rates(one, len(table), key)[inside, 0] - one.flat_extra[0]) / table[inside] - 1
         low, high = sorted((one.extra_mortality[0], one.extra_mortality_final[0]))
         if (extras < low - _STRAYING).any() or (extras > high + _STRAYING).any():
             result.warnings.append(

@@ -28,13 +28,12 @@ def two_point_line(first: Floats, last: Floats, initial: Floats, final: Floats) 
     return slope, (initial - slope) * first
 
 
-def auxiliary_curve(basis: Basis, sex_code: int) -> MakehamFit | None:
+def auxiliary_curve(basis: Basis, table_code: int) -> MakehamFit | None:
     """The curve through the basis's `auxiliary` table, or else through its mortality. None if no curve fits."""
-    named = basis.tables["auxiliary"][sex_code] if "auxiliary" in basis.tables else None
-    table, factor = (named, basis.config.mortality_factor) if named else (basis.table(sex_code), 1.0)
+    named = basis.tables["auxiliary"][table_code] if "auxiliary" in basis.tables else None
+    table = named or basis.table(table_code)
     # A generational table has no one curve.
-    fit = None if table.is_generational else three_sum_fit(table)
-    return fit and fit._replace(a=fit.a * factor, b=fit.b * factor)
+    return None if table.is_generational else three_sum_fit(table)
 
 
 def auxiliary_rates(fit: MakehamFit, age: Ints) -> Floats:
@@ -46,13 +45,13 @@ def recast_contracts(contracts: Contracts) -> Recast:
     two_point, age = is_two_point(contracts), contracts.entry_age + contracts.age_rating
     # An age rating with a constant needs no curve.
     shift, flat = np.where(two_point | (contracts.extra_mortality != 0), np.nan, 0.0), contracts.flat_extra.copy()
-    for code in np.unique(contracts.sex_code):
+    for code in np.unique(contracts.table_code):
         if fit := auxiliary_curve(contracts.basis, code):
             # A curve with a negative a can start below 0, where a share of the rate has no meaning.
             first, last = auxiliary_rates(fit, age), auxiliary_rates(fit, age + contracts.term)
             ends = np.where(first > 0, first, np.nan), last
             slope, constant = two_point_line(*ends, contracts.extra_mortality, contracts.extra_mortality_final)
             slope, constant = np.where(two_point, slope, contracts.extra_mortality), np.where(two_point, constant, 0.0)
-            lives = contracts.sex_code == code
+            lives = contracts.table_code == code
             shift[lives], flat[lives] = recast(fit, slope[lives], (constant + contracts.flat_extra)[lives])
     return Recast(np.round(shift + contracts.age_rating), flat)

@@ -3,11 +3,13 @@
 import numpy as np
 
 from ...schemas.kinds import ALIVE
+from ..contracts.amounts import Yearly, on_death
 from ..contracts.contract import Contracts
 from ..contracts.model import Model
 from ..contracts.ratings import run_off
 from ..contracts.streams import payments
 from ..numerics.arrays import Floats
+from ..numerics.recursion import policy_years
 from . import exact, jecklin45
 from .endowments import Endowments
 from .figures import endowment_multiple, is_linear, is_linear_endowment
@@ -17,8 +19,8 @@ Schedule = dict[str, Floats]
 
 def lien_schedule(one: Contracts, lien: float) -> Schedule:
     """What a lien withholds from the death benefit, and what it leaves."""
-    withheld = lien * run_off(one, _years(one))[:, 0]
-    return {"withheld": withheld, "sum_payable": 1 - withheld}
+    benefit, share = _death_benefit(one), lien * run_off(one, int(one.term[0]))
+    return _while_rated(one, {"withheld": benefit * share, "sum_payable": benefit * (1 - share)})
 
 
 def yearly_schedule(one: Contracts) -> Schedule:
@@ -27,14 +29,15 @@ def yearly_schedule(one: Contracts) -> Schedule:
     One is an extra premium at the start of the year, the other a smaller death benefit. Jecklin (1945), I and IV.
     """
     standard, rated = Model.of(one.standard()), Model.of(exact.with_lien(one, 0.0))
-    premium, streams = exact.premium_if_standard(one), payments(rated)
-    benefits, premiums = (standard.present_values(payments(standard)[name]) for name in ("benefits", "premiums"))
-    reserves = benefits[ALIVE] - premium * premiums[ALIVE]
-    deaths = np.asarray(rated.flows(streams["benefits"], ALIVE, benefits))
-    paid = np.asarray(rated.flows(streams["premiums"], ALIVE, premiums))
-    extra = deaths + rated.carry[ALIVE] * reserves[1:] - premium * paid - reserves[:-1]
-    extras = {"varying_extra": extra}
-    sums = {"sum_payable": 1 - np.divide(extra, deaths, out=np.zeros_like(extra), where=deaths > 0)}
+    premium, streams = exact.net_premium(one.standard()), payments(standard)
+    extra, claims = np.zeros((rated.years, 1)), {}
+    for name, amount in {"benefits": 1.0, "premiums": -premium.level, "refunds": premium.refunded}.items():
+        if name in streams:
+            values = standard.present_values(streams[name])
+            claims[name] = np.asarray(rated.flows(streams[name], ALIVE, values))
+            extra += amount * (claims[name] + rated.carry[ALIVE] * values[ALIVE][1:] - values[ALIVE][:-1])
+    withheld = np.divide(extra, claims["benefits"], out=np.zeros_like(extra), where=claims["benefits"] > 0)
+    extras, sums = {"varying_extra": extra}, {"sum_payable": _death_benefit(one) * (1 - withheld)}
     if is_linear(one)[0]:
         life, rating = Endowments.like(one), (one.extra_mortality, one.rating_term)
         multiple = endowment_multiple(life, one)
@@ -43,8 +46,13 @@ def yearly_schedule(one: Contracts) -> Schedule:
         if is_linear_endowment(one)[0] and one.extra_mortality[0] > 0:
             sums["sum_payable_jecklin45"] = jecklin45.sum_payable(life, *rating)
             sums["sum_payable_koeppler"] = jecklin45.koeppler_sum_payable(life, *rating)
-    return {name: column[: _years(one), 0] for name, column in (extras | sums).items()}
+    return _while_rated(one, extras | sums)
 
 
-def _years(one: Contracts) -> int:
-    return int(min(one.rating_term[0], one.term[0]))
+def _death_benefit(one: Contracts) -> Yearly:
+    """Each year's sum on death. Where the contract runs on instead, its sum insured stands for it."""
+    return on_death(one, policy_years(int(one.term[0]))) if one.kind.has_lump_sum else 1.0
+
+
+def _while_rated(one: Contracts, columns: Schedule) -> Schedule:
+    return {name: column[: one.rating_term[0], 0] for name, column in columns.items()}

@@ -32,7 +32,7 @@ def level_extras(one: Contracts) -> Workings:
 
 def split_table(one: Contracts) -> Workings:
     """An endowment's premium at no interest on the auxiliary curve, and from its two parts. Jecklin (1953), IX."""
-    if not (fit := auxiliary_curve(one.basis, one.sex_code[0])):
+    if not (fit := auxiliary_curve(one.basis, one.table_code[0])):
         return {}
     life = Endowments.like(one).at(np.zeros(1))
     life = replace(life, rates=np.minimum(auxiliary_rates(fit, one.entry_age + life.year), 1.0))
@@ -41,7 +41,7 @@ def split_table(one: Contracts) -> Workings:
 
 def worked_example(one: Contracts, age_shift: int, flat_extra: float) -> Workings:
     """XX to XXIV and the mean durations as Jecklin (1953) works them: with a' rounded to whole per mille."""
-    if not (fit := auxiliary_curve(one.basis, one.sex_code[0])):
+    if not (fit := auxiliary_curve(one.basis, one.table_code[0])):
         return {}
     life, flat_extra = Endowments.like(one), round(flat_extra, 3)
     auxiliary = replace(life, rates=auxiliary_rates(fit, one.entry_age + life.year))

@@ -11,7 +11,7 @@ from ...engine.interest.methods import Rebased, by_every_method
 from ...engine.tables.table import YEARS, Table
 from ...schemas.errors import InputError, suggestion
 from ...schemas.policies import AGE_LIMIT, HIGHEST_INTEREST, LOWEST_INTEREST
-from ...schemas.rebasing import ANNUITIES, CERTAIN, BenefitKind, Timing
+from ...schemas.rebasing import BENEFITS, BenefitKind, Timing
 from ..read.config import load_config
 from ..read.tables.catalogue import load_table
 
@@ -36,7 +36,7 @@ def rebase(
     _check_rate("--interest", interest)
     _check_rate("--new-interest", new_interest)
     _check_benefit(kind, term, timing)
-    if kind in CERTAIN:
+    if BENEFITS[kind].runs_on_after_death:
         if any(given is not None for given in (config, table, entry_age, issue_year)):
             raise InputError(f"--kind {kind} depends on no life. Leave out the table, the age and the issue year.")
         life = Life()
@@ -44,7 +44,7 @@ def rebase(
         raise InputError("Give --table and --age, such as --table soa:253 --age 40.")
     else:
         life = _life(_table(table, config), entry_age, issue_year, term)
-    benefit = Benefit(life, kind, term and int(term), timing or "advance")
+    benefit = Benefit(life, BENEFITS[kind], term and int(term), timing or "advance")
     return by_every_method(Change(benefit, float(interest), float(new_interest)))
 
 
@@ -63,13 +63,13 @@ def _check_benefit(kind: str, term: int | None, timing: str | None) -> None:
         raise InputError(f'--kind: there is no kind "{kind}". {suggestion(str(kind), get_args(BenefitKind))}')
     if timing is not None and timing not in get_args(Timing):
         raise InputError(f'--timing: there is no timing "{timing}". {suggestion(str(timing), get_args(Timing))}')
-    if timing is not None and kind not in ANNUITIES:
+    if timing is not None and not BENEFITS[kind].income:
         raise InputError(f"--timing is for annuities; --kind {kind} pays at the end of a year. Leave it out.")
     if term is None:
-        if kind not in ("annuity", "whole_life"):
+        if not BENEFITS[kind].may_be_lifelong:
             raise InputError(f"--kind {kind} needs --term.")
-    elif kind == "whole_life":
-        raise InputError("--kind whole_life has no term. Leave out --term, or use --kind term or --kind endowment.")
+    elif BENEFITS[kind].term == "lifelong":
+        raise InputError(f"--kind {kind} has no term. Leave out --term, or use --kind term or --kind endowment.")
     else:
         _check_whole("--term", term, 1, AGE_LIMIT)
 

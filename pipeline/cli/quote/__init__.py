@@ -6,10 +6,14 @@ from typing import Annotated, Literal
 
 from cyclopts import Group, Parameter
 
-from ....schemas.kinds import KindName
+from ....schemas.kinds import KINDS
 
-_GROUPS = ("Basis", "Life and contract", "Rating", "The papers' formulas")
-_BASIS, _LIFE, _RATING, _PAPERS = (Parameter(group=Group(name, sort_key=place)) for place, name in enumerate(_GROUPS))
+_GROUPS = ("Basis", "Life and contract", "Terms", "Second life", "Rating", "The papers' formulas")
+_BASIS, _LIFE, _TERMS, _SECOND, _RATING, _PAPERS = (
+    Parameter(group=Group(name, sort_key=place)) for place, name in enumerate(_GROUPS)
+)
+_LIST = Parameter(consume_multiple=True)
+_KIND = f"Without a config: the kind of product, by default the first of {', '.join(KINDS)}."
 
 
 def quote(
@@ -19,7 +23,7 @@ def quote(
     product: Annotated[str | None, _BASIS] = None,
     table: Annotated[str | None, _BASIS] = None,
     interest: Annotated[float | None, _BASIS] = None,
-    kind: Annotated[KindName | None, _BASIS] = None,
+    kind: Annotated[str | None, _BASIS, Parameter(help=_KIND)] = None,
     entry_age: Annotated[int, _LIFE, Parameter(alias="--age")],
     sex: Annotated[Literal["M", "F"] | None, _LIFE] = None,
     term: Annotated[int | None, _LIFE] = None,
@@ -28,6 +32,30 @@ def quote(
     deferral: Annotated[int | None, _LIFE] = None,
     premium_frequency: Annotated[int | None, _LIFE] = None,
     payment_frequency: Annotated[int | None, _LIFE] = None,
+    risk_class: Annotated[str | None, _LIFE] = None,
+    timing: Annotated[Literal["advance", "arrears"] | None, _TERMS] = None,
+    benefit_growth: Annotated[float | None, _TERMS] = None,
+    benefit_step: Annotated[float | None, _TERMS] = None,
+    cover: Annotated[Literal["level", "decreasing", "loan"] | None, _TERMS] = None,
+    loan_interest: Annotated[float | None, _TERMS] = None,
+    death_ratio: Annotated[float | None, _TERMS] = None,
+    benefit_schedule: Annotated[list[float] | None, _TERMS, _LIST] = None,
+    premium_growth: Annotated[float | None, _TERMS] = None,
+    premium_schedule: Annotated[list[float] | None, _TERMS, _LIST] = None,
+    refund: Annotated[Literal["none", "gross_premiums", "net_premiums"] | None, _TERMS] = None,
+    refund_years: Annotated[int | None, _TERMS] = None,
+    refund_share: Annotated[float | None, _TERMS] = None,
+    refund_interest: Annotated[float | None, _TERMS] = None,
+    refund_less_income: Annotated[bool | None, _TERMS] = None,
+    guarantee_years: Annotated[int | None, _TERMS] = None,
+    bonus_sum: Annotated[float | None, _TERMS] = None,
+    waiting_months: Annotated[int | None, _TERMS] = None,
+    benefit_end_age: Annotated[int | None, _TERMS] = None,
+    lives: Annotated[Literal["single", "first_death", "last_survivor", "reversionary"] | None, _SECOND] = None,
+    survivor_share: Annotated[float | None, _SECOND] = None,
+    second_entry_age: Annotated[int | None, _SECOND, Parameter(alias="--second-age")] = None,
+    second_sex: Annotated[Literal["M", "F"] | None, _SECOND] = None,
+    second_risk_class: Annotated[str | None, _SECOND] = None,
     extra_mortality: Annotated[float | None, _RATING] = None,
     flat_extra: Annotated[float | None, _RATING] = None,
     age_rating: Annotated[int | None, _RATING] = None,
@@ -57,8 +85,6 @@ def quote(
         Without a config: a built-in name, soa:ID or a file.
     interest
         The technical rate; 3 % is 0.03. With a config, it replaces the basis's.
-    kind
-        Without a config: the kind of product, by default an endowment.
     entry_age
         The age at issue.
     sex
@@ -70,11 +96,59 @@ def quote(
     premium_term
         Years of premiums, by default the term; 1 is a single premium.
     deferral
-        An annuity's years from issue to its start.
+        Years from issue until an annuity, or the sum on death, starts.
     premium_frequency
         Premiums a year: 1, 2, 4 or 12.
     payment_frequency
         An income's payments a year.
+    risk_class
+        A class of the config's basis, such as smokers.
+    timing
+        When an annuity is paid, by default in advance.
+    benefit_growth
+        The benefit's yearly growth; 3 % is 0.03.
+    benefit_step
+        The benefit's yearly step, as a share of the first amount.
+    cover
+        Whether the sum on death stays, falls evenly, or follows a loan's debt.
+    loan_interest
+        The rate of that loan.
+    death_ratio
+        A factor on the sum on death.
+    benefit_schedule
+        Such factors for each year, such as 0.5 0.75 1; the last goes on.
+    premium_growth
+        The premium's yearly growth.
+    premium_schedule
+        Factors on the premium for each year; the last goes on.
+    refund
+        The premiums that are returned on death.
+    refund_years
+        How long the refund lasts, by default an annuity's deferral or the term.
+    refund_share
+        The share of the premiums that is returned, by default 1.
+    refund_interest
+        The rate at which they accumulate, by default 0.
+    refund_less_income
+        Deduct the annuity paid so far from the refund.
+    guarantee_years
+        Years for which an annuity that has started is paid, alive or dead.
+    bonus_sum
+        A paid-up addition to the sum. It changes no premium.
+    waiting_months
+        The first months of a disability, for which nothing is paid.
+    benefit_end_age
+        The age to which a disability annuity runs, if past the term.
+    lives
+        On which lives the contract depends, by default the first alone.
+    survivor_share
+        The share of a single life's annuity that goes on to the second life.
+    second_entry_age
+        The second life's age at issue. A rating is the first life's.
+    second_sex
+        Needed where the second life's table depends on it.
+    second_risk_class
+        The second life's class of the basis.
     extra_mortality
         A share of the table's rate; +50 % is 0.5.
     flat_extra
@@ -104,13 +178,14 @@ def quote(
     json
         Print JSON in place of tables.
     """
-    flags = dict(locals())
+    flags = {name: given for name, given in locals().items() if given is not None}
     from ....schemas.policies import COLUMNS
-    from .life import quote_basis
+    from .life import PRODUCT_KEYS, quote_basis
     from .pricing import quote_life
     from .text import as_text
 
-    assumptions, name = quote_basis(config, product, table, interest, kind, auxiliary)
-    policy = {column: given for column, given in flags.items() if column in COLUMNS and given is not None}
+    keys = {key: flags[key] for key in PRODUCT_KEYS if key in flags}
+    assumptions, name = quote_basis(config, product, table, interest, kind, auxiliary, keys)
+    policy = {column: given for column, given in flags.items() if column in COLUMNS}
     result = quote_life(assumptions, policy | {"product": name}, scenario, series, borch_age)
     print(dumps(result, indent=2, allow_nan=False) if json else as_text(result))

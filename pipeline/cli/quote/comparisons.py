@@ -11,6 +11,8 @@ from ....engine.contracts.contract import Contracts
 from ....engine.groups import borch, expansions
 from ....engine.scenarios import saxer
 from ....engine.scenarios.revaluation import changes, on_scenario
+from ....engine.substandard.figures import EXACT
+from ....engine.valuation.portfolio import Valuation
 from ....schemas.errors import InputError, suggestion
 from .life import valued
 from .rows import Row, beside_exact, row
@@ -19,20 +21,29 @@ from .rows import Row, beside_exact, row
 _MEAN_AGE = 35
 
 
-def on_other_rates(one: Contracts, policy: dict[str, Any], assumptions: Assumptions, name: str | None) -> list[Row]:
-    """The benefits and the premium on the scenario of this name; without one, on a rated incidence."""
+def on_other_rates(valuation: Valuation, policy: dict[str, Any], name: str | None) -> list[Row]:
+    """The benefits and the first premium on the scenario of this name; without one, on a rated incidence."""
+    one = valuation.books[0].cells.contracts
     if name is not None:
-        figures = saxer.new_policy(one, *_on_scenario(one, policy, assumptions, name))
-    elif one.is_rated[0] and one.product.config.kind == "disability_annuity":
-        figures = saxer.new_policy(one.standard(), one, "incidence")
+        valuation, changed = _on_scenario(one, policy, valuation.assumptions, name)
+    elif one.is_rated[0] and one.kind.insures_disability:
+        one, changed = one.standard(), ["incidence"]
     else:
         return []
-    amounts = {key: value * policy["sum_insured"] for key, value in figures.items() if isfinite(value)}
+    book = valuation.books[0]
+    amounts = {
+        ("benefits", EXACT): valuation.amounts([book.pricing.plans["net_reserve"].needed(book.values.at_issue)])[0],
+        ("premium", EXACT): valuation.amounts([book.net_premium()])[0],
+    }
+    per_unit = saxer.new_policy(one, book.cells.contracts, changed)
+    amounts |= {key: value * policy["sum_insured"] for key, value in per_unit.items() if isfinite(value)}
     return beside_exact(amounts, [quantity for quantity, _ in amounts])
 
 
-def _on_scenario(one: Contracts, policy: dict[str, Any], assumptions: Assumptions, name: str) -> tuple[Contracts, str]:
-    """The contract on a scenario's basis, and what that changes."""
+def _on_scenario(
+    one: Contracts, policy: dict[str, Any], assumptions: Assumptions, name: str
+) -> tuple[Valuation, list[str]]:
+    """The policy on a scenario's basis, and what that changes."""
     config = assumptions.config
     scenarios = {scenario.name: scenario for scenario in config.sensitivities}
     if name not in scenarios:
@@ -44,13 +55,12 @@ def _on_scenario(one: Contracts, policy: dict[str, Any], assumptions: Assumption
     basis = on_scenario(one.product, scenario, assumptions).basis
     moved = replace(assumptions, config=config.model_copy(update={"bases": config.bases | {basis.name: basis.config}}))
     policy = policy | {"interest": float(one.interest[0]) + scenario.interest_shift}
-    valuation = valued(policy, moved, f'This life cannot be quoted on the scenario "{name}"')
-    return valuation.books[0].cells.contracts, " and ".join(changed)
+    return valued(policy, moved, f'This life cannot be quoted on the scenario "{name}"'), changed
 
 
 def boerlin_series(one: Contracts, time: int, mean_age: int | None) -> list[Row]:
     """The factors of the standard life at t = `time`."""
-    table, age, term = one.basis.table(one.sex_code[0]), int(one.entry_age[0]), int(one.standard().term[0])
+    table, age, term = one.basis.table(one.table_code[0]), int(one.entry_age[0]), int(one.standard().term[0])
     if not 0 <= time < term:
         raise InputError(f"--series {time}: give the years since issue, from 0 to {term - 1}.")
     if (law := borch.series(table)) is None:

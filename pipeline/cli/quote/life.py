@@ -8,15 +8,18 @@ import polars as pl
 
 from ....engine.contracts.assumptions import Assumptions
 from ....engine.contracts.contract import RATING_COLUMNS
-from ....engine.contracts.terms import with_rating_classes
+from ....engine.contracts.terms import filled_in
 from ....engine.valuation.portfolio import Valuation
 from ....engine.valuation.screening import screen
 from ....schemas.config import Config
 from ....schemas.errors import InputError, suggestion
+from ....schemas.kinds import KINDS
 from ....schemas.policies import COLUMNS
 from ...read.assumptions import load_assumptions
-from ...read.config import load_config, parse_config
+from ...read.config import changed, load_config, parse_config
 
+# The flags that are keys of a product, but not policy columns.
+PRODUCT_KEYS = ("lives", "timing", "benefit_schedule", "premium_schedule")
 _ON_RATES = ("extra_mortality", "flat_extra", "age_rating", "extra_mortality_final")
 _NEW_POLICY = {"policy_id": "quote", "elapsed_years": 0.0}
 
@@ -28,8 +31,9 @@ def quote_basis(
     interest: float | None,
     kind: str | None,
     auxiliary: str | None = None,
+    keys: dict[str, Any] | None = None,
 ) -> tuple[Assumptions, str]:
-    """The assumptions, from a config or from a table and a rate, and the name of the product."""
+    """The assumptions, from a config or a table and a rate, and the name of the product, which gets these `keys`."""
     if path is not None and (table or kind):
         raise InputError("With a config, the product decides the table and the kind. Leave out --table and --kind.")
     if path is None and product is not None:
@@ -40,21 +44,20 @@ def quote_basis(
     if product is not None and product not in config.products:
         raise InputError(f'{path} has no product "{product}". {suggestion(product, config.products)}')
     product = product or next(iter(config.products))
+    settings = config.model_dump(include={"bases", "products"})
+    settings["products"][product] |= keys or {}
     if auxiliary is not None:
         # A flag's path starts from the working folder, and a config's from its own.
         is_file = auxiliary not in config.tables and Path(auxiliary).is_file()
-        name = config.products[product].basis
-        basis = config.bases[name].model_copy(
-            update={"auxiliary": str(Path(auxiliary).resolve()) if is_file else auxiliary}
-        )
-        config = config.model_copy(update={"bases": config.bases | {name: basis}})
-    return load_assumptions(config), product
+        basis = settings["bases"][config.products[product].basis]
+        basis["auxiliary"] = str(Path(auxiliary).resolve()) if is_file else auxiliary
+    return load_assumptions(changed(config, **settings)), product
 
 
 def _from_flags(table: str | None, interest: float | None, kind: str) -> Config:
     if table is None or interest is None:
         raise InputError("Give --table and --interest, such as --table soa:34020 --interest 0.03, or a config's path.")
-    if kind == "disability_annuity":
+    if kind in KINDS and KINDS[kind].insures_disability:
         raise InputError("A disability annuity needs several tables. Define it in a config, and give that path.")
     if not pl.select(COLUMNS["interest"].allows(pl.lit(interest))).item():
         raise InputError(f"--interest {interest:g}: interest {COLUMNS['interest'].demand}")
@@ -63,8 +66,8 @@ def _from_flags(table: str | None, interest: float | None, kind: str) -> Config:
 
 
 def completed(policy: dict[str, Any], assumptions: Assumptions) -> dict[str, Any]:
-    """The policy with its class's rating. A lien without a rating stands for one that wears off."""
-    filled = with_rating_classes(_frame(policy), assumptions).row(0, named=True)
+    """The policy with its product's terms and its class's rating. A lien alone stands for a rating that wears off."""
+    filled = filled_in(_frame(policy), assumptions).row(0, named=True)
     policy = {name: given for name, given in filled.items() if given is not None and name not in _NEW_POLICY}
     has_end = "term" in policy or "rating_years" in policy
     if policy.get("lien") and has_end and not any(policy.get(name) for name in _ON_RATES):

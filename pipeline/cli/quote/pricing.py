@@ -9,7 +9,7 @@ from ....engine.substandard.quote import AMOUNTS, COVERED, Quote, quote
 from ....engine.substandard.schedules import Schedule
 from ....schemas.errors import InputError
 from .comparisons import boerlin_series, on_other_rates
-from .life import completed, unrated, valued
+from .life import PRODUCT_KEYS, completed, unrated, valued
 from .rows import beside_exact, money
 
 
@@ -28,13 +28,18 @@ def quote_life(
     one = valuation.books[0].cells.contracts
     if not one.premium_term[0]:
         raise InputError("This contract has no premium to quote. Give --premium-term 1 for a single premium.")
+    # A run passes over such columns, since one file holds many products. A flag is meant.
+    if any(name.startswith("second_") for name in policy) and not one.has_second_life[0]:
+        raise InputError("This contract is on one life. For a second, give --lives or --survivor-share.")
+    if policy.keys() & {"risk_class", "second_risk_class"} and not one.basis.config.classes:
+        raise InputError("This basis has no classes. Give a config with [bases.NAME.classes], or leave the class out.")
     if borch_age is not None and series is None:
         raise InputError("--borch-age belongs to --series. Give both, or neither.")
     mean_age = assumptions.config.grouping.borch_age if borch_age is None else borch_age
     return {
         "policy": policy | _described(one) | ({} if scenario is None else {"scenario": scenario}),
         **_plain(quote(valuation), policy["sum_insured"]),
-        "other_rates": on_other_rates(one, policy, assumptions, scenario),
+        "other_rates": on_other_rates(valuation, policy, scenario),
         "series": [] if series is None else boerlin_series(one, series, mean_age),
     }
 
@@ -42,12 +47,17 @@ def quote_life(
 def _described(one: Contracts) -> dict[str, Any]:
     described = {
         "kind": one.product.config.kind,
-        "table": one.basis.table(one.sex_code[0]).name,
+        "table": one.basis.table(one.table_code[0]).name,
         "interest": float(one.interest[0]),
         "premium_term": None if one.written_premium_term[0] == THROUGHOUT else int(one.premium_term[0]),
     }
-    if one.product.config.kind == "disability_annuity":
-        described["incidence"] = one.basis.table(one.sex_code[0], "incidence").name
+    config = one.product.config
+    defaults = type(config).model_fields
+    described |= {key: given for key in PRODUCT_KEYS if (given := getattr(config, key)) != defaults[key].default}
+    if one.has_second_life[0]:
+        described["second_table"] = one.basis.table(one.second_code[0], "second_mortality").name
+    if one.kind.insures_disability:
+        described["incidence"] = one.basis.table(one.table_code[0], "incidence").name
     return described
 
 

@@ -1,9 +1,11 @@
 """A quote as tables for the console. It shows what the JSON holds, and works nothing out but totals and errors."""
 
 from itertools import groupby
+from json import dumps
 from operator import itemgetter
 from typing import Any
 
+from ....schemas.terms import TERMS
 from ...report.console import aligned
 
 _MONEY, _SHARE, _YEARS = ",.2f", ".2%", ".3f"
@@ -17,7 +19,7 @@ _QUANTITIES = {
     "rated_mean_duration": ("Mean duration of the rated rates", _YEARS),
     "premium_without_interest": ("Endowment premium at 0%, auxiliary table", _MONEY),
     "benefits": ("Value of the benefits {on}", _MONEY),
-    "premium": ("Level net premium {on}", _MONEY),
+    "premium": ("Net premium {on}", _MONEY),
     "premium_error_i": ("Error that formula I leaves in the premium", _MONEY),
     "premium_error_ii": ("Error that formula II leaves in the premium", _MONEY),
 }
@@ -55,10 +57,21 @@ def _years(years: int | None) -> str:
 def _heading(policy: dict[str, Any]) -> str:
     term = f"for {_years(policy.get('term'))}"
     deferral = f", deferred {_years(policy['deferral'])}" if policy.get("deferral") else ""
-    life = " ".join(filter(None, [f"age {policy['entry_age']}", policy.get("sex")]))
     contract = f"{policy['kind'].replace('_', ' ').capitalize()} of {policy['sum_insured']:,.2f} {term}{deferral}"
     tables = policy["table"] + (f" with the incidence {policy['incidence']}" if "incidence" in policy else "")
-    return f"{contract}, {life}, on {tables} at {policy['interest'] * 100:g}%\nRating: {_rating(policy)}"
+    lines = [f"{contract}, {_life(policy)}, on {tables} at {policy['interest'] * 100:g}%"]
+    if "second_table" in policy:
+        lines.append(f"Second life: {_life(policy, 'second_')}, on {policy['second_table']}")
+    names = [name for name in ("lives", "timing", *TERMS) if name in policy and name != "deferral"]
+    if names:
+        lines.append(f"Terms: {', '.join(f'{name} = {dumps(policy[name])}' for name in names)}")
+    return "\n".join([*lines, f"Rating: {_rating(policy)}"])
+
+
+def _life(policy: dict[str, Any], which: str = "") -> str:
+    risk_class = policy.get(f"{which}risk_class")
+    parts = [f"age {policy[f'{which}entry_age']}", policy.get(f"{which}sex"), risk_class and f"({risk_class})"]
+    return " ".join(filter(None, parts))
 
 
 def _rated_rates(policy: dict[str, Any]) -> str:
@@ -95,7 +108,9 @@ def _premiums(quote: dict[str, Any]) -> str:
     labels = ("Standard", "Extra" if extra_years == years else f"Extra, for {_years(extra_years)}", "Total")
     amounts = zip(*((standard, extra, standard + extra) for standard, extra in columns.values()), strict=True)
     rows = [[label, *(f"{amount:,.2f}" for amount in row)] for label, row in zip(labels, amounts, strict=True)]
-    return aligned([["Single premium" if single else f"Yearly premium, for {_years(years)}", *columns], *rows])
+    varies = policy.get("premium_growth") or "premium_schedule" in policy
+    title = f"Premium of the first year, paid for {_years(years)}" if varies else f"Yearly premium, for {_years(years)}"
+    return aligned([["Single premium" if single else title, *columns], *rows])
 
 
 def _figures(figures: list[dict[str, Any]], policy: dict[str, Any]) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from cyclopts import Group, Parameter
 
-from ....schemas.rebasing import ANNUITIES, BenefitKind, Timing
+from ....schemas.rebasing import BENEFITS, BenefitKind, Timing
 
 _BASIS, _BENEFIT = (
     Parameter(group=Group(name, sort_key=place)) for place, name in enumerate(("Basis", "Life and benefit"))
@@ -60,7 +60,7 @@ def rebase(
 
     benefit: dict[str, Any] = {
         "kind": kind,
-        "timing": timing or ("advance" if kind in ANNUITIES else None),
+        "timing": timing or ("advance" if BENEFITS[kind].income else None),
         "table": table,
         "entry_age": entry_age,
         "term": term,

@@ -15,6 +15,7 @@ from deckung.engine.interest.lives import Life
 from deckung.engine.interest.methods import METHODS, by_every_method
 from deckung.engine.tables.table import Table
 from deckung.pipeline.read.tables.catalogue import load_table
+from deckung.schemas.rebasing import BENEFITS
 
 YEARLY = [
     ("annuity", None, "advance"),
@@ -48,7 +49,9 @@ def table(name):
 
 @cache
 def moved(name, age, shape, interest, new_interest):
-    return by_every_method(Change(Benefit(Life(table(name), age), *shape), interest, new_interest))
+    return by_every_method(
+        Change(Benefit(Life(table(name), age), BENEFITS[shape[0]], *shape[1:]), interest, new_interest)
+    )
 
 
 def direct(name, age, shape, interest):
@@ -90,7 +93,7 @@ def test_an_exact_method_agrees_with_direct_computation(name, methods, changes, 
 @pytest.mark.parametrize("timing", ["advance", "arrears", "continuous"])
 @pytest.mark.parametrize(("interest", "new_interest"), [(0.04, 0.05), (-0.01, -0.03)])
 def test_the_shift_of_duration_gives_the_annuity_certain(timing, interest, new_interest):
-    result = by_every_method(Change(Benefit(Life(), "annuity_certain", 30, timing), interest, new_interest))
+    result = by_every_method(Change(Benefit(Life(), BENEFITS["annuity_certain"], 30, timing), interest, new_interest))
     per_year = {"advance": new_interest / (1 + new_interest), "arrears": new_interest}.get(timing)
     expected = (1 - (1 + new_interest) ** -30) / (per_year or np.log1p(new_interest))
     assert [result[name].value for name in ("duration_shift", "weber", "landre")] == pytest.approx([expected] * 3)
@@ -177,7 +180,9 @@ def test_equations_50_and_52_give_the_true_sums_from_true_columns(monkeypatch, s
     lives = column * 1.01 ** np.arange(101)
     if shape[0] != "annuity":
         lives = np.cumsum(lives[::-1])[::-1]
-    change = Change(Benefit(Life(Table("binomial", 1 - lives[1:] / lives[:-1]), 30), *shape), 0.01, 0.02)
+    change = Change(
+        Benefit(Life(Table("binomial", 1 - lives[1:] / lives[:-1]), 30), BENEFITS[shape[0]], *shape[1:]), 0.01, 0.02
+    )
     assert parabolas.estimated_sums(change, 3, known) == pytest.approx(list(change.sums), rel=1e-10)
 
 

@@ -12,6 +12,7 @@ from deckung.engine.interest.mortality_laws import Makeham
 from deckung.engine.interest.series import FORMULAS, Sums
 from deckung.pipeline.api.rebase import rebase
 from deckung.pipeline.read.tables.catalogue import load_table
+from deckung.schemas.rebasing import ANNUITY
 from support.printed import assert_printed, load_printed
 
 PRINTED = load_printed(Path(__file__).with_name("christen_1930.toml"))
@@ -43,7 +44,7 @@ def test_poukkas_k():
 
 def test_the_error_of_the_estimated_second_sums():
     case, table = PRINTED["second_sums"], load_table("textbook")
-    changes = [Change(Benefit(Life(table, age), "annuity", timing="arrears"), 0.04, 0.04) for age in case["ages"]]
+    changes = [Change(Benefit(Life(table, age), ANNUITY, timing="arrears"), 0.04, 0.04) for age in case["ages"]]
     ratios = np.array([parabolas.with_estimated_b2(change).b2 / change.sums.b2 for change in changes])
     assert ratios == pytest.approx(np.divide(case["estimated"], case["exact"]), abs=0.002)
     assert_printed(100 * (ratios - 1), case["errors_in_per_cent"], 0.05)

@@ -75,6 +75,17 @@ def test_term_assurance_under_other_mortality(premiums):
         assert found[method] == pytest.approx(expected, abs=0.0051)
 
 
+def test_the_formulas_need_level_amounts_on_one_life():
+    policy, scenario = ACTIVE | {"product": "term", "second_entry_age": 40}, {"mortality_factor": 1.4}
+    for keys in ({"cover": "decreasing"}, {"lives": "first_death"}):
+        assert list(by_method([policy], scenario, products={"term": {"kind": "term", "basis": "main"} | keys})) == [
+            "exact"
+        ]
+    rows, _ = reports([policy, policy | {"premium_growth": 0.02}], scenario)
+    assert rows["value"].is_null().to_list() == [False, True, True]
+    assert "level benefits and premiums; rows that lack it: 1" in rows["note"][-1]
+
+
 def test_a_claim_in_payment_does_not_feel_the_incidence(tmp_path):
     claim = ACTIVE | {"status": "disabled", "disabled_since": date(2025, 3, 1)}
     rows, _ = reports([claim], {"incidence_factor": 3.0}, write_tables(tmp_path), tmp_path, products=COVER)
