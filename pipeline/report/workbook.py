@@ -32,7 +32,7 @@ def _add_summary(sheet: Sheet, document: Document) -> None:
     sheet.skip()
     sheet.say(legible(document.verdict), "caption" if document.passed else "flagged")
     for warning in document.warnings:
-        sheet.say(warning)
+        sheet.say(legible(warning))
 
 
 def _add_chapter(sheet: Sheet, chapter: Chapter) -> None:

@@ -31,7 +31,7 @@ def tables(
     search
         Words that a title must have; or a built-in name, soa:ID or a file, to show its rates.
     config
-        List this config's tables, or show the one that is named.
+        List this config's tables and curves, or show the one that is named.
     sheet
         The sheet of a workbook.
     column
@@ -108,14 +108,18 @@ def _from_source(source: str, keys: dict[str, Any]) -> str:
 def _from_config(name: str, path: Path, keys: dict[str, Any]) -> str:
     from ...read.config import load_config
     from ...read.tables.catalogue import load_table
-    from .text import describe
+    from ...read.tables.curves import load_curve
+    from .text import describe, describe_curve
 
     config = load_config(path)
     if not name:
         lapses = {basis.lapse for basis in config.bases.values()}
         names = [name for name in dict.fromkeys([*config.tables, *config.table_names()]) if name not in lapses]
         loaded = [load_table(name, config.tables, config.folder) for name in names]
-        return aligned([(table.name, table.source, table.description) for table in loaded], left=3)
+        rows = [(table.name, table.source, table.description) for table in loaded]
+        return aligned([*rows, *((own, of.source, "yield curve") for own, of in config.curves.items())], left=3)
+    if name in config.curves and name not in config.tables and not keys:
+        return describe_curve(load_curve(name, config.curves[name], config.folder, config.valuation_date))
     table = load_table(name, config.tables, config.folder)
     for key in keys:
         if key != "year" or not table.is_generational:

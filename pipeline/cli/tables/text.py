@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....engine.numerics.arrays import Floats
+from ....engine.tables.curves import Curve
 from ....engine.tables.table import YEARS, Table
 from ....schemas.errors import InputError
 from ...report.console import aligned
@@ -52,6 +53,14 @@ def _with_rates(lines: list[str], columns: dict[str, Floats]) -> str:
         if not (np.isnan(rates[0]) and np.isnan(rates[-1]))
     ]
     return "\n".join([*lines, "", aligned([["age", *columns], *rows], left=0)])
+
+
+def describe_curve(curve: Curve) -> str:
+    """The spot rates as they were read, with their discount factors."""
+    points = zip(curve.maturities, curve.rates, curve.discount(curve.maturities), strict=True)
+    rows = [[f"{maturity:g}", f"{rate:.4%}", f"{discount:.6f}"] for maturity, rate, discount in points]
+    lines = [f"{curve.name}: yield curve", f"Source: {curve.source}", *curve.notes]
+    return "\n".join([*lines, "", aligned([["years", "spot rate", "discount factor"], *rows], left=0)])
 
 
 def _in_year(table: Table, year: int) -> Table:

@@ -7,10 +7,12 @@ from typing import Any
 from pydantic import BaseModel
 
 from ....schemas.config import Config
+from ....schemas.config.bases import BasisConfig
 from ....schemas.config.grouping import Grouping
 from ...folder.draft import Draft
 from ..content import Chapter, Column, Table, listing
 from ..formats import Format
+from . import market_rates
 
 _BASES_ACROSS, _MOST_BASES = 5, 40
 # `execution` changes no result, and the others have a table of their own.
@@ -24,17 +26,33 @@ _UNSET = {
 
 def chapter(draft: Draft) -> Chapter:
     config = draft.job.config
-    products = [(name, one.kind, one.basis, _changes(one, "kind", "basis")) for name, one in config.products.items()]
+    products = [
+        (name, one.kind, one.basis, one.reserve_basis or "", _changes(one, "kind", "basis", "reserve_basis"))
+        for name, one in config.products.items()
+    ]
+    classes = [
+        (name, label, _changes(of)) for name, basis in config.bases.items() for label, of in basis.classes.items()
+    ]
     scenarios = [(one.name, _changes(one, "name", "premiums"), one.premiums) for one in config.sensitivities]
     tables = [
         *_bases(config.bases),
+        listing(
+            "Risk classes",
+            classes,
+            Column("Basis"),
+            Column("Class"),
+            Column("Other than in the basis", Format.PROSE),
+            note="A policy without a class is valued on the basis as it stands.",
+        ),
         _tables(draft.manifest["tables"]),
+        *market_rates.blocks(draft),
         listing(
             "Products",
             products,
             Column("Product"),
             Column("Kind"),
             Column("Basis"),
+            Column("Reserve basis"),
             Column("Other than by default", Format.PROSE),
         ),
         listing("Scenarios", scenarios, Column("Scenario"), Column("Changes", Format.PROSE), Column("Premiums")),
@@ -97,14 +115,22 @@ def _others(config: Config) -> Table:
     )
 
 
-def _bases(bases: Mapping[str, BaseModel]) -> Iterator[Table]:
+def _of_basis(basis: BasisConfig) -> Iterator[tuple[str, Any, Any]]:
+    for key, value, default in _settings(basis):
+        if key == "interest":
+            yield key, None if basis.curve else value, ...
+        elif key.split(".")[0] != "classes":
+            yield key, value, default
+
+
+def _bases(bases: Mapping[str, BasisConfig]) -> Iterator[Table]:
     names = list(bases)[:_MOST_BASES]
     note = "The source of a value is the config, or the default where the config gives none."
     if len(bases) > len(names):
         note += f" Only the first {len(names)} of {len(bases):,} bases are shown; see manifest.json."
     for first in range(0, len(names), _BASES_ACROSS):
         across = names[first : first + _BASES_ACROSS]
-        settings = [list(_settings(bases[name])) for name in across]
+        settings = [list(_of_basis(bases[name])) for name in across]
         defaults = {key: default for basis in settings for key, _, default in basis}
         values = [*({key: value for key, value, _ in basis} for basis in settings), defaults]
         rows = [

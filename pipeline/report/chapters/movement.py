@@ -30,7 +30,10 @@ def chapter(draft: Draft) -> Chapter:
         steps,
         {"policies": Column("Policies", Format.COUNT)} | amounts(amount="Amount"),
         "Premiums to benefits paid are those of the policies in both runs, on their old terms and basis; they are not "
-        "the firm's accounts. Exits include rejected rows. A policy counts in every step that concerns it.",
+        "the firm's accounts. Exits include rejected rows. A policy counts in every step that concerns it. "
+        "Correction is the change in figures of the earlier run that Deckung has since corrected. Floors and Interest "
+        "reserve are the changes in those parts of the booked reserve; the floors include that of the surrender value. "
+        "A new yield curve is a change of basis.",
     )
     opening = (
         f"The change since the run of {since}. Each step is computed on its own; what they leave is shown as "
