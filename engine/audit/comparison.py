@@ -15,16 +15,17 @@ def rounding_tolerance(size: Any) -> Any:
     return HALF_CENT + 1e-9 + _NOISE * abs(size)
 
 
+def roundings(amount: str) -> int:
+    """So that a row's cents add up, what raises its reserve is the difference of two rounded figures."""
+    return 2 if amount in ("surrender_floor", "interest_reserve") else 1
+
+
 def disagreements(trace: Trace, written: Mapping[str, Any]) -> list[str]:
     """The amounts of a row of `reserves.parquet` that differ from the trace by more than rounding."""
-    payments = trace.payments
-    largest = (payments.sum_insured + payments.bonus_sum) * max(1.0, *map(abs, payments.benefits))
-    tolerance = rounding_tolerance(max(trace.policy.count * largest, trace.figures["gross_premium"]))
-    return [
-        name
-        for name, figure in written.items()
-        if not _agree(trace.figures.get(name, figure and 0.0), figure, tolerance)
-    ]
+    reserve, own = trace.booked.opening, trace.figures
+    largest = trace.policy.count * reserve.total_sum * max(1.0, *map(abs, reserve.payments.benefits))
+    tolerance = rounding_tolerance(max(largest, *(abs(figure or 0.0) for figure in own.values())))
+    return [name for name, figure in written.items() if not _agree(own[name], figure, roundings(name) * tolerance)]
 
 
 def _agree(own: float | None, written: float | None, tolerance: float) -> bool:

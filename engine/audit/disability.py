@@ -8,7 +8,7 @@ from statistics import fmean
 from . import factors
 from .periods import months_between, periods_between, periods_in
 from .policy import Policy
-from .years import Interest, Part, Year, backwards, instalments, running_cost
+from .years import Interest, Part, Year, backwards, instalments
 
 _ONE_LIFE = frozenset({"first"})
 
@@ -19,13 +19,13 @@ def benefit_term(policy: Policy) -> int:
     return policy.term if end_age is None else end_age - policy.entry_age
 
 
-def active_part(policy: Policy, sum_insured: float, interest: Interest) -> Part:
+def active_part(policy: Policy, interest: Interest) -> Part:
     """A disablement falls in the middle of the year, and costs the mean of the claims that begin at its two ends."""
     life, annuities, costs = policy.lives["first"], [], []
     for onset in range(policy.term + 1):
-        claim = _claim_years(policy, sum_insured, onset, lambda number, onset=onset: interest(onset + number))  # type: ignore[misc]
+        claim = _claim_years(policy, onset, interest, onset)
         annuities.append(backwards(claim, [year.income for year in claim])[0])
-        costs.append(backwards(claim, [year.costs for year in claim])[0])
+        costs.append(backwards(claim, [year.in_force for year in claim])[0])
     years = []
     rates = zip(
         life.look_up("mortality", life.entry_age, policy.term), life.rated("incidence", policy.term), strict=True
@@ -37,9 +37,8 @@ def active_part(policy: Policy, sum_insured: float, interest: Interest) -> Part:
         year = Year(death + disablement, interest(number))
         weight = disablement / sqrt(1 + year.interest)
         claims, claim_costs = (weight * fmean(worth[number : number + 2]) for worth in (annuities, costs))
-        cost = running_cost(policy, sum_insured, paying=paying) + claim_costs
         premiums = instalments(policy, year, policy.premium_frequency) * paying
-        years.append(year._replace(claims=claims, costs=cost, premiums=premiums))
+        years.append(year._replace(claims=claims, in_force=1 + claim_costs, in_premium_term=paying, premiums=premiums))
     return Part(_ONE_LIFE, years, paying=1.0)
 
 
@@ -49,18 +48,20 @@ def _unpaid(policy: Policy, claim_year: int) -> int:
     return min(max(ceil(policy.terms["waiting_months"] * frequency / 12) - claim_year * frequency, 0), frequency)
 
 
-def _claim_years(policy: Policy, sum_insured: float, onset: int, interest: Interest) -> list[Year]:
-    """The years of a claim that begins at an anniversary. It ends by death or recovery."""
+def _claim_years(policy: Policy, onset: int, interest: Interest, first_year: int = 0) -> list[Year]:
+    """The years of a claim that begins at an anniversary. Its interest is that from `first_year` on."""
     life = policy.lives["first"]
     selected = (life.entry_age + onset, benefit_term(policy) - onset, onset)
     deaths = life.look_up("disabled_mortality", *selected)
     recoveries = life.look_up("recovery", *selected) if "recovery" in life.keys else [0.0] * len(deaths)
-    overlap, cost = policy.basis.decrements == "independent", running_cost(policy, sum_insured, paying=False)
+    overlap = policy.basis.decrements == "independent"
     years, rise = [], 1 + policy.terms["benefit_growth"]
     for number, (death, recovery) in enumerate(zip(deaths, recoveries, strict=True)):
-        year = Year(min(death + recovery - overlap * death * recovery, 1.0), interest(number))
+        year = Year(min(death + recovery - overlap * death * recovery, 1.0), interest(first_year + number))
         worth = instalments(policy, year, policy.payment_frequency, unpaid=_unpaid(policy, number))
-        years.append(Year(year.rate, year.interest, 0.0, rise**number * worth, cost, yearly_income=rise**number))
+        years.append(
+            Year(year.rate, year.interest, income=rise**number * worth, in_force=1.0, yearly_income=rise**number)
+        )
     return years
 
 
@@ -99,13 +100,13 @@ class Claim:
         """The share of a whole year's amount that a claim year pays."""
         return max(self.length(claim_year) - _unpaid(self.policy, claim_year) / self.policy.payment_frequency, 0.0)
 
-    def part(self, sum_insured: float, interest: Interest) -> Part:
-        years = _claim_years(self.policy, sum_insured, self.onset[0], interest)
+    def part(self, interest: Interest) -> Part:
+        years = _claim_years(self.policy, self.onset[0], interest)
         if years:
             last, number = years[-1], len(years) - 1
             whole = 1 - _unpaid(self.policy, number) / self.policy.payment_frequency
             income = last.income * self._paid(number) / whole if whole else 0.0
-            years[-1] = last._replace(income=income, costs=last.costs * self.length(number))
+            years[-1] = last._replace(income=income, in_force=self.length(number))
         return Part(_ONE_LIFE, years)
 
     @cached_property

@@ -4,9 +4,9 @@ import numpy as np
 
 from .payments import Payments
 from .policy import Policy
+from .premiums import Premium, acquisition_costs
 from .reserves import Reserve
-from .tariff import Premium, acquisition_costs
-from .years import Year, at, backwards, running_cost
+from .years import Year, at, backwards
 
 
 def dividend_reserve(net: Reserve) -> float:
@@ -51,7 +51,7 @@ def _necessary_less_net(net: Reserve, own: Payments) -> tuple[float, float, floa
         kept = tariff.contract_premium.times(1 - expenses.collection)
         premium = Premium(kept.level - acquisition / own.values(lambda _, of: of.premiums)[0], kept.extra)
         if year < policy.premium_term:
-            received = premium.due(policy, year) - running_cost(policy, own.sum_insured, paying=True)
+            received = premium.due(policy, year) - expenses.administration * own.sum_insured - expenses.per_policy
     gross = Reserve("gross_reserve", tariff, own)
     necessary = own.values(
         lambda number, of: gross.amounts(number, of)._replace(premium=premium.due(policy, number) * of.premiums).outgo,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from . import factors
 from .policy import Policy
-from .years import Interest, Part, Year, instalments, running_cost
+from .years import Interest, Part, Year, instalments
 
 X, Y, XY = frozenset({"first"}), frozenset({"second"}), frozenset({"first", "second"})
 
@@ -34,8 +34,8 @@ def _weights(policy: Policy) -> dict[frozenset[str], Weights]:
     }[policy.product.lives]
 
 
-def parts_of(policy: Policy, sum_insured: float, interest: Interest) -> list[Part]:
-    certain = _certain_part(policy, sum_insured, interest)
+def parts_of(policy: Policy, interest: Interest) -> list[Part]:
+    certain = _certain_part(policy, interest)
     if policy.status == "in_payment":
         return [certain]
     worth = certain.values(lambda _, year: year.income, 1.0)
@@ -47,10 +47,10 @@ def parts_of(policy: Policy, sum_insured: float, interest: Interest) -> list[Par
             rate = 1 - prod(1 - rates[name][number] for name in lives)
             year, paying = Year(rate, interest(number)), number < policy.premium_term
             claims, income, amount = _benefits(policy, number, year, weights, worth)
-            costs = weights.in_force * (running_cost(policy, sum_insured, paying=paying) - certain.years[number].costs)
+            costs = weights.in_force * (1 - certain.years[number].in_force), weights.in_force * paying
             premiums = weights.premiums * instalments(policy, year, policy.premium_frequency) if paying else 0.0
             refunds = weights.premiums * _death_payment(policy, year)
-            years.append(Year(rate, year.interest, claims, income, costs, premiums, refunds, amount))
+            years.append(Year(rate, year.interest, claims, income, *costs, premiums, refunds, amount))
         at_term = 0.0 if _runs_on(policy) else weights.benefits * factors.maturity(policy)
         parts.append(Part(lives, years, at_term, paying=weights.premiums))
     return [certain, *parts] if _runs_on(policy) or policy.guaranteed_years else parts
@@ -60,17 +60,16 @@ def _runs_on(policy: Policy) -> bool:
     return policy.kind in ("terme_fixe", "family_income")
 
 
-def _certain_part(policy: Policy, sum_insured: float, interest: Interest) -> Part:
+def _certain_part(policy: Policy, interest: Interest) -> Part:
     """What is paid whoever lives: all of a terme fixe or family income, or an annuity's guaranteed years."""
     certain = range(policy.term) if _runs_on(policy) else policy.guaranteed_years
     # An annuity's costs are priced to end at death, but are borne to the guarantee's end once the death has occurred.
     has_costs = _runs_on(policy) or policy.status == "in_payment"
-    cost = running_cost(policy, sum_insured, paying=False) * has_costs
     years = [Year(0.0, interest(number)) for number in range(policy.term)]
     for number in certain:
         amount = factors.income(policy, number)
         income = amount * instalments(policy, years[number], policy.payment_frequency, in_arrears=policy.in_arrears)
-        years[number] = years[number]._replace(income=income, costs=cost, yearly_income=amount)
+        years[number] = years[number]._replace(income=income, in_force=float(has_costs), yearly_income=amount)
     return Part(frozenset(), years, factors.maturity(policy) * _runs_on(policy), certain.start)
 
 

@@ -8,7 +8,7 @@ from . import factors
 from .disability import Claim, active_part
 from .parts import parts_of
 from .policy import Policy
-from .years import Interest, Outgo, Part, Year
+from .years import Interest, Outgo, Part, Year, at
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +50,10 @@ class Payments:
         policy = self.policy
         interest = self.interest or (lambda _: policy.interest)
         if self.claim:
-            return [self.claim.part(self.sum_insured, interest)]
+            return [self.claim.part(interest)]
         if policy.kind == "disability_annuity":
-            return [active_part(policy, self.sum_insured, interest)]
-        return parts_of(policy, self.sum_insured, interest)
+            return [active_part(policy, interest)]
+        return parts_of(policy, interest)
 
     @cached_property
     def parts(self) -> list[Part]:
@@ -66,6 +66,17 @@ class Payments:
 
     def values_with_all_alive(self, outgo: Outgo, sum_insured: float = 0.0) -> list[float]:
         return _added(part.values(outgo, sum_insured) for part in self.at_issue)
+
+    def at_balance_date(self, values: list[float]) -> float:
+        year, share = self.position
+        return (1 - share) * at(values, year) + share * at(values, year + 1)
+
+    def costs(self, _: int, year: Year) -> float:
+        """The worth of a year's administration."""
+        expenses = self.policy.basis.expenses
+        later = expenses.administration if expenses.administration_paid_up is None else expenses.administration_paid_up
+        on_sum = later * year.in_force + (expenses.administration - later) * year.in_premium_term
+        return on_sum * self.sum_insured + expenses.per_policy * year.in_force
 
     @cached_property
     def benefits(self) -> list[float]:

@@ -4,44 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from math import nan
-from typing import NamedTuple
 
 from ...schemas.config.bases import Expenses
 from . import factors
 from .payments import Payments, benefits
 from .policy import Policy
-from .years import Outgo
-
-
-class Premium(NamedTuple):
-    """Yearly totals, before each year's factor. `extra` is apart only where it ends before the standard premium."""
-
-    level: float
-    extra: float = 0.0
-
-    def due(self, policy: Policy, year: int) -> float:
-        return (self.level + self.extra * (year < policy.extra_premium_term)) * factors.premium(policy, year)
-
-    def times(self, factor: float) -> "Premium":
-        return Premium(factor * self.level, factor * self.extra)
-
-
-def premium_annuity(policy: Policy, years: int) -> Outgo:
-    """A premium of 1 with each year's factor, for so many years from issue."""
-    return lambda number, year: factors.premium(policy, number) * year.premiums if number < years else 0.0
-
-
-def acquisition_base(payments: Payments, premium: Premium) -> float:
-    policy, expenses = payments.policy, payments.policy.basis.expenses
-    if expenses.acquisition_base == "sum_insured":
-        return payments.sum_insured
-    cap = 1 if expenses.acquisition_base == "premium" else expenses.premium_sum_years or policy.term
-    return sum(premium.due(policy, year) for year in range(min(policy.premium_term, cap)))
-
-
-def acquisition_costs(payments: Payments, premium: Premium) -> float:
-    expenses = payments.policy.basis.expenses
-    return expenses.acquisition * acquisition_base(payments, premium) + expenses.acquisition_per_policy
+from .premiums import Premium, acquisition_base, acquisition_costs, premium_annuity
+from .refunds import refunds
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,51 +43,17 @@ class Tariff:
     @cached_property
     def costs(self) -> float:
         """The running costs, valued at issue."""
-        return self.payments.values_with_all_alive(lambda _, year: year.costs)[0]
-
-    @property
-    def refund_years(self) -> int:
-        policy = self.policy
-        if policy.terms["refund"] == "none":
-            return 0
-        if (written := policy.terms["refund_years"]) is not None:
-            return min(written, policy.term)
-        at_once = policy.product.lives == "reversionary" and not policy.annuity_start
-        ends_early = policy.kind == "annuity" and not (at_once or policy.terms["refund_less_income"])
-        return min(policy.annuity_start, policy.term) if ends_early else policy.term
-
-    def _refunds_of(self, premium: Premium) -> list[float]:
-        """What a death returns in each year that the refund lasts."""
-        policy, frequency = self.policy, self.policy.payment_frequency
-        # Deaths are spread evenly, so they come after about half of that year's instalments.
-        drawn_by_death = (frequency + (-1 if policy.in_arrears else 1)) / (2 * frequency)
-        refunds, paid, drawn = [], 0.0, 0.0
-        for year in range(self.refund_years):
-            paid += premium.due(policy, year) if year < policy.premium_term else 0.0
-            paid *= 1 + policy.terms["refund_interest"]
-            refund = policy.terms["refund_share"] * paid
-            if policy.terms["refund_less_income"]:
-                income = self.payments.sum_insured * factors.income(policy, year)
-                refund, drawn = max(refund - drawn - drawn_by_death * income, 0.0), drawn + income
-            refunds.append(refund)
-        return refunds
+        return self.payments.values_with_all_alive(self.payments.costs)[0]
 
     def refund_worth(self, premium: Premium, at: int = 0) -> float:
-        if not (refunds := self._refunds_of(premium)):
+        if not (amounts := refunds(self.payments, premium)):
             return 0.0
         values = self.payments.values_with_all_alive
-        return values(lambda number, year: refunds[number] * year.refunds if number < len(refunds) else 0.0)[at]
+        return values(lambda number, year: amounts[number] * year.refunds if number < len(amounts) else 0.0)[at]
 
     @property
     def refunded_premium(self) -> Premium:
         return self.net_premium if self.policy.terms["refund"] == "net_premiums" else self.reserved_premium
-
-    @cached_property
-    def _refunds(self) -> list[float]:
-        return self._refunds_of(self.refunded_premium)
-
-    def refund(self, year: int) -> float:
-        return self._refunds[year] if year < len(self._refunds) else 0.0
 
     def _net_surplus(self, premium: Premium, refunded: Premium | None) -> float:
         return self.worth(premium) - self.benefits[0] - self.refund_worth(refunded or premium)

@@ -18,7 +18,8 @@ class Year(NamedTuple):
     interest: float
     claims: float = 0.0  # the worth of what those who leave are paid
     income: float = 0.0  # the worth of what those who stay are paid
-    costs: float = 0.0  # an amount
+    in_force: float = 0.0  # the worth of a yearly cost of 1
+    in_premium_term: float = 0.0  # the part of that which is charged at the rate of the premium term
     premiums: float = 0.0  # the worth of a yearly premium of 1
     refunds: float = 0.0  # the worth of a refund of 1
     yearly_income: float = 0.0  # the amount that is being paid
@@ -71,10 +72,3 @@ def _instalments(interest: float, rule: str, frequency: int, in_arrears: bool, u
     if rule == "woolhouse":
         return share * (1 - delay * (1 - discount)), share * delay * discount
     return share * fmean(discount**time for time in times), share * fmean(time * discount**time for time in times)
-
-
-def running_cost(policy: Policy, sum_insured: float, *, paying: bool) -> float:
-    """A year's administration, during the premium term or after it."""
-    expenses = policy.basis.expenses
-    later = expenses.administration if expenses.administration_paid_up is None else expenses.administration_paid_up
-    return (expenses.administration if paying else later) * sum_insured + expenses.per_policy

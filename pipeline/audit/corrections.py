@@ -6,11 +6,9 @@ from typing import Any
 
 import polars as pl
 
-from ...engine.audit.comparison import rounding_tolerance
+from ...engine.audit.comparison import rounding_tolerance, roundings
 from ...engine.contracts.assumptions import Assumptions
-from ...schemas.reports.reserves import AMOUNTS, MEASURES, RESERVES
-
-_AMOUNTS_OF_FORMAT_1 = ("net_premium", "gross_premium", *MEASURES, "unearned_premium", "dividend_reserve", "reserve")
+from ...schemas.reports.reserves import AMOUNTS, RESERVES, SINCE_FORMAT_2
 
 
 def predates_corrections(manifest: Mapping[str, Any]) -> bool:
@@ -23,10 +21,8 @@ def as_valued(assumptions: Assumptions, manifest: Mapping[str, Any]) -> Assumpti
 
 
 def written_amounts(manifest: Mapping[str, Any]) -> list[str]:
-    """The amounts that a run has worked out. Under any other of today's names it may carry a column of the extract."""
-    known = _AMOUNTS_OF_FORMAT_1 if predates_corrections(manifest) else AMOUNTS
-    carried = {name.casefold() for name in manifest["config"]["input"]["carry"]}
-    return [name for name in AMOUNTS if name in known and name not in carried]
+    """The amounts that a run has worked out."""
+    return [name for name in AMOUNTS if name not in SINCE_FORMAT_2 or not predates_corrections(manifest)]
 
 
 def differences(own: pl.DataFrame, written: pl.DataFrame, amounts: list[str]) -> pl.DataFrame:
@@ -36,7 +32,9 @@ def differences(own: pl.DataFrame, written: pl.DataFrame, amounts: list[str]) ->
 
     def differs(name: str) -> pl.Series:
         unequal = own[name].ne_missing(written[name])
-        return unequal & ((own[name] - written[name]).abs() > tolerance).fill_null(True) if name in amounts else unequal
+        if name not in amounts:
+            return unequal
+        return unequal & ((own[name] - written[name]).abs() > roundings(name) * tolerance).fill_null(True)
 
     return pl.DataFrame([differs(name) for name in RESERVES.columns if name in amounts or name not in AMOUNTS])
 

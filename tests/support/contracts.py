@@ -7,7 +7,7 @@ from deckung.schemas.config.products import ProductConfig
 from deckung.schemas.terms import ROW_TERMS, TERMS
 from support.audits import everything
 from support.builders import KINDS, YEAR_END
-from support.portfolios import random_policies
+from support.portfolios import random_basis, random_policies
 
 _VALUES = {
     "benefit_growth": (0.03, -0.02),
@@ -29,6 +29,19 @@ _VALUES = {
     "waiting_months": (1, 6, 12, 20),
     "benefit_end_age": (70, 75),
 }
+_SURRENDER = {
+    "method": ("reserve", "adjusted_premium"),
+    "spread_years": (1, 5, 12),
+    "spread": ("linear",),
+    "charge": (0.01, 0.05),
+    "charge_base": ("reserve", "sum_insured"),
+    "charge_min": (50,),
+    "charge_max": (150, 3000),
+    "charge_schedule": ([1, 1, 0.5, 0], [0, 2, 1]),
+    "charge_paid_up": (True,),
+    "paid_up_cost": (0.0025,),
+    "floor": (False, True),
+}
 
 
 def varied_book(seed, size, folder):
@@ -40,6 +53,7 @@ def varied_book(seed, size, folder):
     products = {}
     for name in (*KINDS, "arrears", "cover", "annuity", "annuity", "cover") * 2:
         products[f"{name} {len(products)}"] = _product(rng, plain[name])
+    _add_balance_sheet(rng, sections, products, folder)
     policies = []
     for name in rng.choices(list(products), k=size):
         (policy,) = random_policies(rng.random(), 1, [name.split()[0]])
@@ -54,6 +68,28 @@ def _add_classes(rng, bases):
             basis["classes"]["smoker"] |= {"incidence_factor": 1.5, "recovery": basis["disabled_mortality"]}
         if rng.random() < 0.5:
             basis["second_mortality"] = {"M": "sult", "F": "textbook"}
+
+
+def _add_balance_sheet(rng, sections, products, folder):
+    (folder / "spot.csv").write_text("maturity,rate\n1,-0.004\n2,0.003\n5,0.012\n20,0.024\n")
+    sections["curves"] = {"spot": {"source": str(folder / "spot.csv")}}
+    bases = sections["bases"]
+    for name in ("main", "sickness"):
+        other = bases[name] | random_basis(rng.random())
+        bases[f"{name} on a curve"] = _without(other, "interest") | {"curve": "spot"}
+        bases[f"{name} anew"] = other | {"mortality": "textbook"}
+        for basis in rng.sample([bases[name], bases[f"{name} anew"]], rng.randint(1, 2)):
+            basis["interest_reserve"] = {"reference_rate": rng.choice([-0.008, 0.0157]), "years": rng.choice([1, 15])}
+    for product in products.values():
+        if rng.random() < 0.35:
+            product["reserve_basis"] = product["basis"] + rng.choice([" on a curve", " anew"])
+        if rng.random() < 0.6:
+            rule = {key: rng.choice(choices) for key, choices in _SURRENDER.items() if rng.random() < 0.5}
+            product["surrender"] = _without(rule, "spread_years") if rule.get("method") == "adjusted_premium" else rule
+
+
+def _without(keys, unwanted):
+    return {key: entry for key, entry in keys.items() if key != unwanted}
 
 
 def _terms(rng, product, names, share):

@@ -1,6 +1,7 @@
 """One policy of a finished run, from its input row to the booked cent."""
 
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ import polars as pl
 
 from ....engine.audit.comparison import disagreements
 from ....engine.audit.policy import Policy
+from ....engine.audit.reserves import Interpolation
 from ....engine.audit.trace import Trace
 from ....engine.valuation.screening import screen
 from ....schemas.errors import InputError
@@ -18,8 +20,8 @@ from ...read.assumptions import restore_assumptions
 from ...report.console import aligned
 from ..corrections import as_valued, differences, predates_corrections, what_was_wrong, written_amounts
 from . import years
-from .balance import balance
-from .terms import Lines, premiums, terms
+from .balance import booking, guaranteed_values, interpolation
+from .terms import Lines, basis, premiums, terms
 
 _LISTED = 50
 
@@ -63,13 +65,27 @@ def explain(folder: Path, policy_id: str) -> Explanation:
 
 
 def _calculation(trace: Trace) -> dict[str, str]:
-    return {
+    booked, guarantees, strengthened = trace.booked, trace.guarantees, trace.at_reference_rate
+    blocks = {
         "Terms": _pairs(terms(trace)),
+        "Basis of the reserve": _pairs(basis(trace.payments.policy)) if trace.policy.product.reserve_basis else "",
         "Premiums of one policy": _pairs(premiums(trace)),
-        "Amounts of one policy by year": years.amounts(trace.booked),
-        f"Year by year: the {trace.booked.measure} of one policy": years.recursion(trace.booked),
-        "At the balance date": _pairs(balance(trace)),
+        "Amounts of one policy by year": years.amounts(booked.opening),
+        **_recursions(f"Year by year: the {booked.opening.measure} of one policy", booked),
+        "Guaranteed values of one policy, on the tariff": _pairs(guaranteed_values(guarantees)) if guarantees else "",
     }
+    if strengthened:
+        blocks |= _recursions("The same at the reference rate", strengthened)
+        blocks["At the balance date, at the reference rate"] = _pairs(interpolation(strengthened))
+    return blocks | {"At the balance date": _pairs(chain(interpolation(booked), booking(trace)))}
+
+
+def _recursions(title: str, reserve: Interpolation) -> dict[str, str]:
+    if len(reserve.recursions) == 1:
+        return {title: years.recursion(reserve.opening)}
+    year, share = reserve.opening.payments.position
+    needed = enumerate(reserve.recursions[: 2 if share else 1], year)
+    return {f"{title}, with interest counted from t = {start}": years.recursion(of, start) for start, of in needed}
 
 
 def _is_since_corrected(trace: Trace, found: pl.DataFrame, booked: pl.DataFrame, manifest: dict[str, Any]) -> bool:
@@ -120,7 +136,7 @@ def _comparison(trace: Trace, written: dict[str, Any], differing: list[str], cor
     for name, figure in written.items():
         if (own := trace.figures[name]) is None and figure is None:
             continue
-        verdict = f"since corrected by {(own or 0.0) - figure:+,.2f}" if corrected else "DIFFERS"
+        verdict = f"since corrected by {round(own or 0.0, 2) - figure:+,.2f}" if corrected else "DIFFERS"
         shown = ("blank" if amount is None else f"{amount:z,.{places}f}" for amount, places in ((own, 4), (figure, 2)))
         rows.append([name, *shown, verdict * (name in differing)])
     return aligned([["", "This calculation", RESERVES.file, ""], *rows])

@@ -6,7 +6,8 @@ from typing import Any
 from ....engine.audit.disability import Claim, benefit_term
 from ....engine.audit.lives import Life
 from ....engine.audit.policy import Policy
-from ....engine.audit.tariff import Premium, acquisition_costs
+from ....engine.audit.premiums import Premium, acquisition_costs
+from ....engine.audit.refunds import refund_years
 from ....engine.audit.trace import Trace
 from ....schemas.terms import TERMS
 
@@ -17,14 +18,14 @@ _DISABILITY_TABLES = ("mortality", "incidence", "disabled_mortality", "recovery"
 
 
 def terms(trace: Trace) -> Lines:
-    policy, payments = trace.policy, trace.payments
+    policy, payments = trace.policy, trace.tariff.payments
     lives = f", lives = {policy.product.lives}" * (policy.product.lives != "single")
     yield "Product", f"{policy.given['product']} ({policy.kind}{' in arrears' * policy.in_arrears}{lives})"
     for name, term in TERMS.items():
         if (written := policy.terms[name]) != term.neutral:
             shown = ", ".join(f"{factor:g}" for factor in written) if isinstance(written, tuple) else written
             yield f"  {name}", f"{shown} (from the {'row' if name in policy.given else 'product'})"
-    yield from basis(policy)
+    yield from basis(policy, is_booked=policy.product.reserve_basis is None)
     if rating := policy.lives["first"].rating:
         yield "Rating", ", ".join(f"{name} = {field}" for name, field in rating.items())
     for letter, life in zip("xy", policy.lives.values(), strict=False):
@@ -42,11 +43,17 @@ def terms(trace: Trace) -> Lines:
         yield from _claim(payments.claim)
 
 
-def basis(policy: Policy) -> Lines:
+def basis(policy: Policy, *, is_booked: bool = True) -> Lines:
     keys = policy.basis
-    yield "Basis", f"{policy.basis_name}: {keys.reserve} reserve, {'floored at 0' if keys.floor else 'no floor'}"
+    booked = f"{keys.reserve} reserve, {'floored at 0' if keys.floor else 'no floor'}"
+    yield "Basis", f"{policy.basis_name}: {booked if is_booked else 'for premiums and guaranteed values'}"
     yield "Conventions", f"fractional = {keys.fractional}, death_timing = {keys.death_timing}"
-    yield "Interest i", f"{policy.interest:g}"
+    yield "Interest i", f"{policy.interest:g}" if keys.curve is None else f"the forward rates of the curve {keys.curve}"
+    if is_booked and keys.interest_reserve:
+        reference = keys.interest_reserve.rate_of(policy.assumptions.config.valuation_date.year)
+        yield "Reference rate", f"{reference:g} for {keys.interest_reserve.years} years, if it is below i"
+    if costs := keys.expenses.model_dump(exclude_defaults=True):
+        yield "Costs", ", ".join(f"{name} = {cost}" for name, cost in costs.items())
     for name, life in policy.lives.items():
         whose, column = (" of the second life", "second_risk_class") if name == "second" else ("", "risk_class")
         if keys.classes and column in policy.given:
@@ -84,13 +91,13 @@ def premiums(trace: Trace) -> Lines:
         return
     varies = policy.terms["premium_growth"] or policy.product.premium_schedule
     yield "Benefits, valued at issue", tariff.benefits[0]
-    if tariff.refund_years:
+    if refund_years(policy):
         yield "Refund, valued at issue", tariff.refund_worth(tariff.refunded_premium)
     yield "Premium annuity ä(x:k)" + ", with each year's factor" * bool(varies), f"{tariff.worth(Premium(1.0)):.8f}"
     if policy.extra_premium_term < policy.premium_term:
         yield "  and that of the extra premium", f"{tariff.worth(Premium(0.0, 1.0)):.8f}"
     yield from parts("Net premium", tariff.net_premium)
-    if tariff.refund_years and tariff.refunded_premium not in (tariff.net_premium, tariff.tariff_premium):
+    if refund_years(policy) and tariff.refunded_premium not in (tariff.net_premium, tariff.tariff_premium):
         yield "Refund of the tariff's premium, valued at issue", tariff.refund_worth(tariff.tariff_premium)
     yield "Acquisition costs", acquisition_costs(tariff.payments, tariff.tariff_premium)
     yield "Administration costs, valued at issue", tariff.costs
@@ -98,5 +105,5 @@ def premiums(trace: Trace) -> Lines:
     yield from parts("Gross premium of the tariff", tariff.tariff_premium)
     if tariff.reserved_premium != tariff.tariff_premium:
         yield from parts("Gross premium of the contract", tariff.reserved_premium)
-    if trace.booked.measure != "net_reserve":
-        yield from parts(f"Premium that the {trace.booked.measure} counts on", trace.booked.premium)
+    if trace.booked.opening.measure != "net_reserve":
+        yield from parts(f"Premium that the {trace.booked.opening.measure} counts on", trace.booked.opening.premium)

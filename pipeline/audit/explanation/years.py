@@ -4,6 +4,7 @@ from ....engine.audit import factors
 from ....engine.audit.payments import Payments
 from ....engine.audit.reserves import Reserve
 from ....engine.audit.years import Part
+from ....schemas.terms import TERMS
 from ...report.console import aligned
 
 _PARTS = {
@@ -25,21 +26,21 @@ def amounts(reserve: Reserve) -> str:
     columns = {
         "Death benefit": [total * factors.death_benefit(policy, t) for t in range(term)],
         "Lien": [life.withheld(t, term) for t in range(term)],
-        "Refund": [reserve.tariff.refund(t) for t in range(term)],
+        "Refund": [reserve.refund(t) for t in range(term)],
         "Yearly income": [total * factors.income(policy, t) for t in range(term)],
         "Yearly premium": [reserve.premium_due(t) for t in range(term)],
     }
     columns = {name: column for name, column in columns.items() if any(column)}
     is_level = all(len(set(column) - {0.0}) == 1 for column in columns.values())
-    if is_level and not payments.bonus_sum and not policy.product.terms() and "Refund" not in columns:
+    if is_level and all(policy.terms[name] == term.neutral for name, term in TERMS.items()):
         return ""
     rows = [[str(t), *(f"{column[t]:z,.4f}" for column in columns.values())] for t in range(term)]
     return aligned([["t", *columns], *rows], left=0)
 
 
-def recursion(reserve: Reserve, first: int = 0, *, with_interest: bool = False) -> str:
+def recursion(reserve: Reserve, first: int = 0) -> str:
     """A table for each part of the contract, from a year on."""
-    payments, refund = reserve.payments, " + refund" * bool(reserve.tariff.refund_years)
+    payments, refund = reserve.payments, " + refund" * bool(reserve.refunds)
     lines = [
         f"tV = claims{refund} + income + costs - premium + (1 - q) (t+1)V / (1 + i)",
         "The amounts are expected ones, valued at the start of the year.",
@@ -47,7 +48,7 @@ def recursion(reserve: Reserve, first: int = 0, *, with_interest: bool = False) 
     ]
     for part in payments.parts:
         title = ["", _PARTS[tuple(sorted(part.lives))]] * (len(payments.at_issue) > 1 or part.lives != {"first"})
-        lines += [*title, _table(reserve, part, max(first, part.start), with_interest)]
+        lines += [*title, _table(reserve, part, max(first, part.start))]
     return "\n".join(lines)
 
 
@@ -67,8 +68,9 @@ def _remarks(payments: Payments) -> list[str]:
     return remarks
 
 
-def _table(reserve: Reserve, part: Part, first: int, with_interest: bool) -> str:
-    payments, has_refund = reserve.payments, bool(reserve.tariff.refund_years)
+def _table(reserve: Reserve, part: Part, first: int) -> str:
+    with_interest = reserve.payments.interest is not None
+    payments, has_refund = reserve.payments, bool(reserve.refunds)
     (now, share), values = payments.position, part.values(reserve.outgo, reserve.total_sum)
     names = [name for name in ("claims", "refund", "income", "costs", "premium") if name != "refund" or has_refund]
     head = ["t", "Age", "Table rate", "Rate q", *["Interest i"] * with_interest, *map(str.capitalize, names), "tV", ""]
@@ -79,7 +81,7 @@ def _table(reserve: Reserve, part: Part, first: int, with_interest: bool) -> str
             year, paid = part.years[t], reserve.amounts(t, part.years[t])
             rates = [table_rates[t], year.rate, *[year.interest] * with_interest]
             cells = [*(f"{rate:.8f}" for rate in rates), *(f"{getattr(paid, name):z,.4f}" for name in names)]
-        mark = "<- t" if t == now else "<- t+1" * bool(share and t == now + 1)
+        mark = "<- t" if t == now else "<- t+1" * bool(share and t == now + 1 and (t == first or not with_interest))
         rows.append([str(t), _ages(payments, part, t), *cells, f"{values[t]:z,.4f}", mark])
     return aligned([head, *rows], left=0)
 

@@ -94,7 +94,7 @@ def conclude(draft: Draft) -> None:
     for row in _read_back(drawn, draft).iter_rows(named=True):
         written = {name: row.pop(_WRITTEN + name) for name in AMOUNTS}
         trace = Trace(Policy.of(row, draft.job.assumptions))
-        columns, own = " ".join(disagreements(trace, written)) or None, trace.figures["reserve"]
+        columns, own = " ".join(disagreements(trace, written)) or None, trace.policy.count * trace.reserve
         results.append((row["policy_id"], row["product"], written["reserve"], own, written["reserve"] - own, columns))
     sample = pl.DataFrame(results, schema=dict(SAMPLE.columns), orient="row").fill_nan(None)
     draft.write(SAMPLE, sample)
