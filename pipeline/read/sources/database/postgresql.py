@@ -1,6 +1,6 @@
 """A result from PostgreSQL, which sends it as CSV. That is several times as quick as making objects of its values."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -32,11 +32,21 @@ def batches(connection: "Connection", statement: "TextClause") -> Iterator[pl.Da
         columns = cursor.description or []
         schema = dict.fromkeys(distinct([column.name for column in columns]), pl.String)
         with cursor.copy(f"copy ({compiled}\n) to stdout (format csv)", parameters) as copy:
-            lines = iter(copy)
-            while block := b"".join(islice(lines, BATCH_ROWS)):
-                # Behind a first line, no value can be taken for the mark of a compressed file.
-                text = pl.read_csv(b"\n" + block, has_header=False, skip_lines=1, schema=schema)
+            for block in _blocks(copy):
+                text = pl.read_csv(block, has_header=False, skip_lines=1, schema=schema)
                 yield pl.DataFrame([_typed(text.to_series(at), column.type_code) for at, column in enumerate(columns)])
+
+
+def _blocks(rows: Iterable[Any]) -> Iterator[bytes]:
+    """Whole rows, behind an empty line, so that no value can be taken for the mark of a compressed file."""
+    remaining = iter(rows)
+    while True:
+        block = bytearray(b"\n")
+        for row in islice(remaining, BATCH_ROWS):
+            block += row  # `join` would hold all rows at once, and keep the garbage collector busy
+        if len(block) == 1:
+            return
+        yield bytes(block)
 
 
 def _typed(text: pl.Series, code: int) -> pl.Series:
