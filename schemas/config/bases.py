@@ -109,6 +109,7 @@ class BasisConfig(_NamesTables):
     death_timing: Literal["end_of_year", "immediate"] = "end_of_year"
     age_rule: Literal["nearest", "last", "next", "calendar_year"] = "nearest"
     expenses: Expenses = Expenses()
+    expense_inflation: Interest = 0.0  # only in a projection
     interest_reserve: InterestReserve | None = None
     classes: dict[str, RiskClass] = Field(default_factory=dict)
 

@@ -1,6 +1,6 @@
 """`[projection]`: the basis on which the book is run off, month by month."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any
 
 from pydantic import PlainValidator
@@ -9,6 +9,7 @@ from ..errors import suggestion
 from .bases import BasisConfig
 from .products import ProductConfig
 from .section import Section
+from .sensitivities import Scenario
 
 
 def _basis_choice(given: Any) -> str | dict[str, str]:
@@ -39,4 +40,29 @@ class ProjectionConfig(Section):
                 raise ValueError(
                     f'projection.basis: the disability annuity "{name}" needs the tables `incidence` and '
                     f"`disabled_mortality`. Add them to [bases.{basis}], or name a basis for each product."
+                )
+
+
+def check_projection(
+    projection: ProjectionConfig | None,
+    products: Mapping[str, ProductConfig],
+    bases: Mapping[str, BasisConfig],
+    scenarios: Iterable[Scenario],
+) -> None:
+    """Raise `ValueError` if the projection lacks a basis, or if a key that only it reads would go unheeded."""
+    for name, product in products.items():
+        for basis in filter(None, (product.basis, product.reserve_basis, product.dividend and product.dividend.basis)):
+            if bases[basis].expense_inflation:
+                raise ValueError(
+                    f'products.{name}: its basis "{basis}" has `expense_inflation`, which premiums and reserves do '
+                    "not allow for. Put it on a basis that only [projection] names."
+                )
+    if projection:
+        projection.check_bases(products, bases)
+        return
+    for scenario in scenarios:
+        for key in ("lapse_factor", "expense_factor"):
+            if getattr(scenario, key) != 1:
+                raise ValueError(
+                    f'sensitivities "{scenario.name}": `{key}` moves the best estimate. Add a [projection].'
                 )

@@ -1,4 +1,4 @@
-"""`[[sensitivities]]`: the reserve on other assumptions."""
+"""`[[sensitivities]]`: the reserve and the best estimate on other assumptions."""
 
 from collections.abc import Collection
 from typing import Annotated, Literal
@@ -25,6 +25,8 @@ class Scenario(Section):
     interest_shift: Annotated[Number, AfterValidator(_shift)] = 0.0
     mortality_factor: Number = Field(default=1.0, ge=0, le=20)
     incidence_factor: Number = Field(default=1.0, ge=0, le=20)
+    lapse_factor: Number = Field(default=1.0, ge=0, le=20)  # this and the next act on the projection alone
+    expense_factor: Number = Field(default=1.0, ge=0, le=20)
     mortality: TableChoice | None = None
     incidence: TableChoice | None = None
     premiums: Literal["fixed", "recalculated"] = "fixed"
