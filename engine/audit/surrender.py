@@ -133,4 +133,4 @@ class Guarantees:
         if self.is_paid_up:
             return self.tariff.policy.given["sum_insured"]
         value, price = max(self.minimum_value - self.charge * self.rule.charge_paid_up, 0.0), self.price_of_paid_up_sum
-        return self.payments.grown_by * value / price if price else 0.0
+        return self.payments.grown_by * value / price if price and self.payments.sum_insured else 0.0

@@ -111,9 +111,12 @@ class Tariff:
         """The year whose premiums the reports show: the current one, or the last that had any."""
         return max(min(self.policy.year, self.policy.premium_term - 1), 0)
 
-    @property
+    @cached_property
     def has_preliminary_term(self) -> bool:
-        return self.expenses.zillmer == "full_preliminary_term" and self.policy.premium_term > 1
+        """It takes a premium after the first year."""
+        if self.expenses.zillmer != "full_preliminary_term" or self.policy.premium_term <= 1:
+            return False
+        return self.worth(Premium(1.0), at=1) > 0
 
     @property
     def zillmerised(self) -> float:
