@@ -1,11 +1,36 @@
 """`[checks]`: what a run must meet to exit with 0."""
 
-from pydantic import Field
+from typing import Annotated
 
+from pydantic import AfterValidator, Field
+
+from ..errors import suggestion
 from .section import Number, Section, Whole
+
+# What the check `plausible` can find.
+FINDINGS = (
+    "term_in_months",
+    "rating_in_percent",
+    "flat_extra_per_mille",
+    "filler_age",
+    "filler_date",
+    "premium_without_term",
+    "premium_off_tariff",
+    "totals_row",
+    "unit_in_title",
+    "several_currencies",
+    "utc_dates",
+)
+
+
+def _finding(name: str) -> str:
+    if name not in FINDINGS:
+        raise ValueError(f'there is no finding "{name}". {suggestion(name, FINDINGS)}')
+    return name
 
 
 class Checks(Section):
+    accept: tuple[Annotated[str, AfterValidator(_finding)], ...] = ()
     max_rejects: Whole = Field(default=0, ge=0)
 
     # Totals known from elsewhere: the rows read, and the rest over the policies valued.

@@ -3,16 +3,21 @@
 import re
 from datetime import date
 from fractions import Fraction
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import polars as pl
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from ..errors import suggestion
 from ..policies import COLUMNS
 from ..reports.reserves import POLICIES, RESERVES, SINCE_FORMAT_2
-from .section import Number, Section
+from .formulas import operands
+from .section import Number, Section, Whole
 
+# The columns from `risk_class` on have everyday names, such as `cover`, which a file may well use for something else.
+YIELDING = list(COLUMNS)[list(COLUMNS).index("risk_class") :]
+# The first column of the files that `deckung compress` writes. They have our own layout, whatever `[input]` says.
+MODEL_POINT = "deckung_model_point"
 # The formats that count days, each with its day 0.
 EPOCHS = {"excel": date(1899, 12, 30), "excel1904": date(1904, 1, 1), "sas": date(1960, 1, 1), "unix": date(1970, 1, 1)}
 _DATE_PARTS = {"yyyy": "%Y", "jjjj": "%Y", "yy": "%y", "jj": "%y", "mmm": "%b", "mm": "%m", "dd": "%d", "tt": "%d"}
@@ -24,7 +29,10 @@ def date_pattern(given: str) -> str:
         return given
     pattern = given if "%" in given else re.sub("|".join(_DATE_PARTS), lambda part: _DATE_PARTS[part[0]], given.lower())
     parts = re.findall("%(.?)", pattern)
-    if sorted(part.replace("Y", "y").replace("B", "m").replace("b", "m") for part in parts) != ["d", "m", "y"]:
+    if "".join(sorted(part.replace("Y", "y").replace("B", "m").replace("b", "m") for part in parts)) not in (
+        "dmy",
+        "my",
+    ):
         raise ValueError(f'"{given}" must name the day, month and year and no time, as "%d/%m/%Y" does, or be "excel"')
     return pattern
 
@@ -37,6 +45,19 @@ def _encoding(name: str) -> str:
     return name
 
 
+def _time_zone(name: str) -> str:
+    try:
+        pl.Series([0]).cast(pl.Datetime("ms", "UTC")).dt.convert_time_zone(name or "?")
+    except pl.exceptions.PolarsError:
+        raise ValueError(f'"{name}" is no time zone. Give one such as "Europe/Berlin" or "UTC"') from None
+    return name
+
+
+def _formula(given: str) -> str:
+    operands(given)
+    return given
+
+
 def _factor(given: float | str) -> float | str:
     try:
         if 1e-12 < abs(Fraction(given if re.fullmatch(r"[\d./ -]+", str(given)) else float(given))) < 1e12:
@@ -46,21 +67,74 @@ def _factor(given: float | str) -> float | str:
     raise ValueError(f'give a number other than 0, or a fraction such as "1/12", not {given!r}')
 
 
-Value = str | Annotated[int, Field(strict=True)] | Number | Annotated[date, Field(strict=True)]
+Names = Annotated[tuple[str, ...], Field(min_length=1)]
+Value = (
+    str
+    | Annotated[bool, Field(strict=True)]
+    | Annotated[int, Field(strict=True)]
+    | Number
+    | Annotated[date, Field(strict=True)]
+)
 
 
 class InputConfig(Section):
-    sheet: str | None = None
+    sheet: str | Names | None = None
+    ignore_sheets: tuple[str, ...] = ()
+    header: tuple[str, ...] = ()
+    widths: tuple[Annotated[Whole, Field(ge=1, le=1_000_000)], ...] = Field(default=(), max_length=2_000)
     encoding: Annotated[str, AfterValidator(_encoding)] | None = None
     delimiter: str | None = None
     decimal: Literal[".", ","] | None = None
     date_format: Annotated[str, AfterValidator(date_pattern)] | None = None
-    columns: dict[str, str] = Field(default_factory=dict)
+    time_zone: Annotated[str, AfterValidator(_time_zone)] | None = None
+    blanks: tuple[
+        Annotated[str, BeforeValidator(lambda given: str(given) if type(given) in (int, date) else given)], ...
+    ] = ()
+    columns: dict[str, str | Names] = Field(default_factory=dict)
+    formulas: dict[str, Annotated[str, AfterValidator(_formula)]] = Field(default_factory=dict)
     values: dict[str, dict[str, Value]] = Field(default_factory=dict)
     defaults: dict[str, Value] = Field(default_factory=dict)
     scale: dict[str, Annotated[Number | str, AfterValidator(_factor)]] = Field(default_factory=dict)
     carry: dict[str, str] = Field(default_factory=dict)  # name in the report = name in the file
     ignore: tuple[str, ...] = ()
+
+    def sources(self, ours: str) -> list[str]:
+        """The file's columns that the config names for a policy column."""
+        if ours in self.formulas:
+            return operands(self.formulas[ours])
+        theirs = self.columns.get(ours, ())
+        return [theirs] if isinstance(theirs, str) else list(theirs)
+
+    def named_columns(self) -> list[str]:
+        """All of the file's columns that the config reads or carries."""
+        return [
+            *(name for ours in (*self.columns, *self.formulas) for name in self.sources(ours)),
+            *self.carry.values(),
+        ]
+
+    def named_sheets(self) -> list[str]:
+        if isinstance(self.sheet, str):
+            return [self.sheet] * (self.sheet != "*")
+        return list(self.sheet or ())
+
+    def for_own_columns(self) -> Self:
+        """The settings for a frame in our own columns, codes and units. What is carried stays unread."""
+        carried = [name for name in self.carry.values() if name in YIELDING]
+        cleared: dict[str, object] = {name: {} for name in ("columns", "formulas", "values", "scale", "carry")}
+        return self.model_copy(update=cleared | {"ignore": (*self.ignore, *carried)})
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        for name, theirs in self.columns.items():
+            if name in self.formulas:
+                raise ValueError(f"{name} is both in `columns` and in `formulas`")
+            if not isinstance(theirs, str) and len(theirs) > 1 and COLUMNS[name].dtype is not pl.String:
+                raise ValueError(f"columns.{name}: only an id or a code can be joined from several columns")
+        if self.widths and self.delimiter:
+            raise ValueError("give `widths` or `delimiter`, not both")
+        if self.widths and self.header and len(self.widths) != len(self.header):
+            raise ValueError(f"`header` has {len(self.header)} names, but there are {len(self.widths)} `widths`")
+        return self
 
     @field_validator("delimiter")
     @classmethod
@@ -69,7 +143,7 @@ class InputConfig(Section):
             raise ValueError('give one ASCII sign, such as ";" or "\\t"')
         return given
 
-    @field_validator("columns", "values", "defaults", "scale")
+    @field_validator("columns", "formulas", "values", "defaults", "scale")
     @classmethod
     def _keys_are_policy_columns(cls, given: dict[str, object]) -> dict[str, object]:
         for name in given:
@@ -84,7 +158,7 @@ class InputConfig(Section):
             raise ValueError("a policy_id is kept as written")
         return given
 
-    @field_validator("scale")
+    @field_validator("scale", "formulas")
     @classmethod
     def _scales_numbers(cls, given: dict[str, object]) -> dict[str, object]:
         for name in given:

@@ -13,14 +13,15 @@ from ...read.extracts.codes import BLANKS, look_up, words_for
 from ...read.extracts.columns import missing_columns
 from ...read.extracts.formats import translations
 from ...read.extracts.inspection import MOST_CODES, Findings
-from ...read.extracts.names import split_unit
+from ...read.extracts.names import key, split_unit
 from ...read.extracts.numbers import POINT, read_numbers
 from ...read.extracts.omissions import doubtful_frequency
 from ...read.extracts.parsing import known_codes
 from ...read.extracts.units import SHARES_BELOW, likely_scale, scale_text
-from ...report.console import aligned
+from ...report.console import aligned, one_line
 
 _FORMATS = {"csv": "delimited text", "prophet": "Prophet model points", "parquet": "Parquet", "arrow": "Arrow"}
+_FORMATS |= {"fixed_width": "text in fixed widths"}
 _MARKS = {".": "decimal point", ",": "decimal comma"}
 _DEFAULTS = {"policy_id": "{file}:{row}"}
 
@@ -30,6 +31,7 @@ def draft(findings: Findings) -> str:
     sections = {
         "input": _keys(findings),
         "input.columns": _columns(findings),
+        "input.formulas": _pairs(findings.settings.formulas),
         **{f"input.values.{name}": _values(findings, name) for name in COLUMNS},
         "input.defaults": _defaults(findings),
         "input.scale": _scale(findings),
@@ -40,23 +42,27 @@ def draft(findings: Findings) -> str:
 
 def _comment(text: str) -> str:
     # A file's own text may hold signs that end a comment, or that a terminal obeys.
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", f"# {text}").rstrip()
+    return one_line(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", f"# {text}")).rstrip()
 
 
 def _summary(findings: Findings) -> Iterator[str]:
     detected = findings.source.detected
     facts = [_FORMATS.get(detected["format"], detected["format"]), *["gzipped"] * detected.get("gzip", False)]
-    facts += [f"{name} {_toml(detected[name])}" for name in ("sheet", "encoding", "delimiter") if name in detected]
-    facts += [f"header in row {detected['header_row']}"] if "header_row" in detected else []
+    facts += [
+        f"{name} {_toml(detected[name])}" for name in ("sheet", "encoding", "delimiter", "widths") if name in detected
+    ]
+    facts += [f"header in row {detected['header_row']}"] if detected.get("header_row") else []
     yield f"{findings.file}: {', '.join(facts)}; {findings.rows:,} rows"
     for kind, entry in findings.skipped.kinds.items():
         rows = ", ".join(map(str, entry["rows"][:10])) + ", ..." * (entry["count"] > 10)
         yield f"Skipped as {kind}: row {rows}"
+    for sheet, reason in detected.get("sheets_skipped", {}).items():
+        yield f"Not read: sheet {_toml(sheet)} ({reason})"
     if findings.ragged:
         yield f"To be rejected: {findings.ragged:,} of the rows, for more or fewer fields than the header has"
     table = [("Column", "Read as", "Format", "Values")]
     for place, name in enumerate(findings.source.header):
-        ours = [ours for ours, its_place in findings.selection.policy.items() if its_place == place]
+        ours = [ours for ours in findings.selection.policy if place in findings.selection.of(ours)]
         roles = [f"{column} (guess)" if column in findings.guessed else column for column in ours]
         roles += ["carried"] * (place in findings.selection.carried.values())
         pattern = next((findings.decision.formats[name] for name in ours if name in findings.decision.formats), "")
@@ -67,6 +73,8 @@ def _summary(findings: Findings) -> Iterator[str]:
     yield from ["", *aligned(table, left=4).split("\n")]
     for name, text in (findings.decision.doubts | findings.decision.warnings).items():
         yield from ["", f"To settle, for {name}: {text}"]
+    for text in findings.doubts:
+        yield from ["", f"To settle: {text}"]
     for text in doubtful_frequency(findings.source.header, findings.selection, findings.config, "To settle"):
         yield from ["", text]
     for name in ("product", "rating_class"):
@@ -76,10 +84,13 @@ def _summary(findings: Findings) -> Iterator[str]:
 
 
 def _keys(findings: Findings) -> Iterator[str]:
-    keys = findings.settings.model_dump(exclude_defaults=True, exclude={"columns", "values", "defaults", "scale"})
+    tables = {"columns", "formulas", "values", "defaults", "scale"}
+    keys = findings.settings.model_dump(exclude_defaults=True, exclude=tables)
     if findings.source.detected.get("other_sheets"):
-        keys["sheet"] = findings.source.detected["sheet"]
+        keys.setdefault("sheet", findings.source.detected["sheet"])
     yield from _pairs(keys)
+    if names := [suspect.profile.column for suspect in findings.suspects]:
+        yield _comment(f"ignore = {_toml([*findings.settings.ignore, *names])}  # keep those that change no reserve")
     for line, result in findings.decision.choices.items():
         yield _comment(f"{line}  # to settle: with this, {result}")
 
@@ -87,6 +98,15 @@ def _keys(findings: Findings) -> Iterator[str]:
 def _columns(findings: Findings) -> Iterator[str]:
     for ours, theirs in findings.settings.columns.items():
         yield f"{ours} = {_toml(theirs)}" + "  # guess" * (ours in findings.guessed)
+        if (
+            ours == "premium_frequency"
+            and ours in findings.guessed
+            and key(str(theirs)) in ("frequency", "paymentfreq")
+        ):
+            yield _comment(f"payment_frequency = {_toml(theirs)}  # in its place, if it is that of an annuity")
+    for suspect in findings.suspects:
+        line = f"{suspect.column} = {_toml(suspect.profile.column)}  # " if suspect.column else ""
+        yield _comment(f"{line}to answer: {suspect.question}")
 
 
 def _values(findings: Findings, name: str) -> Iterator[str]:
@@ -94,7 +114,7 @@ def _values(findings: Findings, name: str) -> Iterator[str]:
     yield from _pairs(findings.settings.values.get(name, {}))
     known = known_codes(name, findings.config) if findings.config else list(map(str, COLUMNS[name].choices))
     counts = findings.codes[name]
-    if counts and (known or findings.config):
+    if counts and (known or (findings.config and "risk" not in name)):
         codes = pl.Series(sorted(counts)[:MOST_CODES])
         found = look_up(codes, words_for(name) | {code: code for code in known})
         found = found.fill_null(look_up(codes, translations(findings.settings, name)))

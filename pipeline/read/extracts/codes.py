@@ -1,38 +1,27 @@
 """Codes in any case and spacing, and the words that systems use for ours."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import polars as pl
 
+from ....schemas.policies import COLUMNS
 from .names import UMLAUTS
+from .vocabulary import VOCABULARY, without_accents
 
 PADDING = " \t\n\r\u00a0\u202f\u2007\u2009\u200b\ufeff"
 # A number cell of a workbook stands behind this sign, since its point is decimal whatever the text cells use.
 EXACT = "\ue000"
-# How databases and R write a blank.
-BLANKS = ("", "NULL", "NA", "\\N")
-
-_FREQUENCIES = {
-    "1": "annual annually yearly jaehrlich jahrlich",
-    "2": "halfyearly semiannual semiannually halbjaehrlich halbjahrlich",
-    "4": "quarterly vierteljaehrlich vierteljahrlich quartalsweise",
-    "12": "monthly monatlich",
-}
-_WORDS = {
-    "sex": {"M": "male man maennlich mannlich mann", "F": "w female woman weiblich frau"},
-    "status": {
-        "active": "inforce premiumpaying aktiv akt beitragspflichtig praemienpflichtig",
-        "paid_up": "beitragsfrei bfr praemienfrei",
-        "disabled": "berufsunfaehig",
-        # None for terminated: to leave a policy out is the user's decision.
-    },
-    "premium_frequency": _FREQUENCIES,
-    "payment_frequency": _FREQUENCIES,
-}
+# How databases, R, SAS and people write a blank.
+BLANKS = ("", "NULL", "null", "(null)", "NA", "<NA>", "N/A", "n/a", "n.a.", "k.A.", "None", "NaT", "\\N", ".", "-", "–")
+_TABLES = {"second_sex": "sex", "premium_frequency": "frequency", "payment_frequency": "frequency"}
 
 
 def words_for(column: str) -> dict[str, str]:
-    return {word: ours for ours, words in _WORDS.get(column, {}).items() for word in words.split()}
+    """Our code for each word of `[codes]` in vocabulary.toml, with its accents or without."""
+    table = VOCABULARY["codes"].get("truth" if COLUMNS[column].dtype is pl.Boolean else _TABLES.get(column, column), {})
+    return {
+        form: ours for ours, words in table.items() for word in words.split() for form in (word, without_accents(word))
+    }
 
 
 def trimmed(text: pl.Expr) -> pl.Expr:
@@ -45,6 +34,20 @@ def as_text(values: pl.Series) -> pl.Series:
     """Any column as text, with 12.0 as "12"."""
     text = values.cast(pl.String)
     return text.str.replace(r"\.0+$", "") if values.dtype.is_float() or values.dtype.is_decimal() else text
+
+
+def filled_text(values: pl.Series) -> pl.Series:
+    """As text with no padding, and null for each way to write a blank."""
+    text = as_text(values).str.strip_chars(PADDING)
+    return text.set(text.is_in(BLANKS).fill_null(False), None)
+
+
+def without_blanks(values: pl.Series, blanks: Collection[str]) -> pl.Series:
+    """The values in their own type, and null where one is spelt as one of these, in any case."""
+    if not blanks:
+        return values
+    text = as_text(values).str.strip_chars(PADDING + EXACT).str.to_lowercase()
+    return values.clone().scatter(text.is_in([blank.strip().lower() for blank in blanks]).arg_true(), None)
 
 
 def all_among(text: pl.Series, codes: Sequence[str]) -> bool:

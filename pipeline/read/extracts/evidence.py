@@ -19,7 +19,7 @@ class Evidence:
             self.counts[kind] += count
             if kind not in self.examples:
                 first = hits.arg_true()[0]
-                self.examples[kind] = rows[first], text[first]
+                self.examples[kind] = rows[first], str(text[first])
 
     def cite(self, kind: str) -> str:
         row, text = self.examples[kind]

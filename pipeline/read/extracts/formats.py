@@ -8,27 +8,29 @@ import polars as pl
 
 from ....schemas.config.extract import InputConfig
 from ....schemas.policies import COLUMNS
-from . import dates, numbers
-from .codes import BLANKS, PADDING, as_text, look_up
+from . import date_formats, dates, numbers, timestamps
+from .codes import as_text, filled_text, look_up, without_blanks
+from .columns import column_of
 from .evidence import Evidence, UndecidedError
 from .numbers import POINT
 
 
 def has_format(name: str, dtype: pl.DataType) -> bool:
-    """Whether a column of this type has to be read as text, in a format that must be found."""
-    if name not in COLUMNS or COLUMNS[name].dtype is pl.String:
+    """Whether a column of this type has to be surveyed to find how it is written."""
+    ours = column_of(name)
+    if ours is None or COLUMNS[ours].dtype in (pl.String, pl.Boolean):
         return False
-    return dtype in (pl.String, pl.Categorical, pl.Enum) or (COLUMNS[name].dtype is pl.Date and dtype.is_numeric())
-
-
-def filled_text(values: pl.Series) -> pl.Series:
-    """As text with no padding, and null for each way to write a blank."""
-    text = as_text(values).str.strip_chars(PADDING)
-    return text.set(text.is_in(BLANKS).fill_null(False), None)
+    is_day = COLUMNS[ours].dtype is pl.Date and (dtype.is_numeric() or dtype == pl.Datetime)
+    return is_day or dtype in (pl.String, pl.Categorical, pl.Enum)
 
 
 def translations(settings: InputConfig, name: str) -> dict[str, str]:
     return {theirs: str(ours) for theirs, ours in settings.values.get(name, {}).items()}
+
+
+def blanks_of(settings: InputConfig, name: str) -> list[str]:
+    """The config's spellings of a blank, but for those that this column translates."""
+    return [blank for blank in settings.blanks if blank not in settings.values.get(name, {})]
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,20 @@ class Survey:
 
     def observe(self, frame: pl.DataFrame, rows: pl.Series) -> pl.DataFrame:
         """Take in some rows. Returns them with each column typed whose reading no later row can change."""
-        columns = (frame[name] for name, dtype in frame.schema.items() if has_format(name, dtype))
-        return frame.with_columns(self._observe(values, rows) for values in columns)
+        typed = []
+        for name in (name for name, dtype in frame.schema.items() if has_format(name, dtype)):
+            values = self._observe(frame[name].alias(column_of(name) or name), rows)
+            typed += [values] * (name in COLUMNS)  # the operands of a formula stay as they are
+        return frame.with_columns(typed)
+
+    def local_midnights(self) -> list[str]:
+        """A sentence for each column whose timestamps seem to fall on the day before the one that is meant."""
+        return [
+            f"{name} has {evidence.counts['eve']:,} times such as {evidence.cite('eve')}, which look like a local "
+            'midnight in UTC, so that each date is a day early. Set time_zone in [input], such as "Europe/Berlin".'
+            for name, evidence in self.evidence.items()
+            if not self.settings.time_zone and timestamps.shows_local_midnights(evidence)
+        ]
 
     def _given(self, name: str) -> str | None:
         is_date = COLUMNS[name].dtype is pl.Date
@@ -59,6 +73,10 @@ class Survey:
     def _observe(self, values: pl.Series, rows: pl.Series) -> pl.Series:
         name, evidence = values.name, self.evidence[values.name]
         is_date = COLUMNS[name].dtype is pl.Date
+        values = without_blanks(values, blanks_of(self.settings, name))
+        if values.dtype == pl.Datetime:
+            timestamps.observe_times(evidence, values, rows)
+            return values
         if values.dtype == pl.String and name not in self.settings.values and name not in self.settings.scale:
             if not is_date:
                 if (whole := values.cast(pl.Int64, strict=False)).null_count() == values.null_count():
@@ -68,25 +86,27 @@ class Survey:
                     has_point = self._given(name) == POINT or (not self._given(name) and evidence.counts[POINT] > 0)
                     return plain if has_point and COLUMNS[name].dtype is pl.Float64 else values
             elif self._given(name) != "%Y-%d-%m" and (days := dates.all_iso(values)) is not None:
-                dates.observe_iso(evidence, days, values, rows)
+                date_formats.observe_iso(evidence, days, values, rows)
                 return days
         text = filled_text(values)
         if table := translations(self.settings, name):
             text = text.set(look_up(as_text(values), table).is_not_null(), None)
         if is_date:
-            dates.observe_dates(evidence, text, rows, self._given(name))
+            date_formats.observe_dates(evidence, text, rows, self._given(name))
         else:
             numbers.observe_numbers(evidence, text, rows, name)
         return values
 
     def decide(self) -> Decision:
         marks = {mark for evidence in self.evidence.values() for mark in numbers.shown_marks(evidence)}
-        orders = {order for name, evidence in self.evidence.items() for order in dates.shown_formats(evidence, name)}
+        orders = {
+            order for name, evidence in self.evidence.items() for order in date_formats.shown_formats(evidence, name)
+        }
         decision = Decision({}, {}, {})
         for name, evidence in self.evidence.items():
             try:
                 if COLUMNS[name].dtype is pl.Date:
-                    decision.formats[name] = dates.decide_format(evidence, self._given(name), orders, self.epoch)
+                    decision.formats[name] = date_formats.decide_format(evidence, self._given(name), orders, self.epoch)
                     is_guess = self.epoch == decision.formats[name] != self._given(name) and "excel" not in orders
                     if is_guess and name != "birth_date" and evidence.counts["doubtful excel"]:
                         decision.warnings[name] = (

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -20,6 +21,7 @@ HEAD_ROWS = 200
 
 @dataclass(eq=False)
 class Source:
+    file: str  # its name in reports
     header: list[str]
     # The rows below the header, once: columns named by their places, `ROW`, and `FAULT` for a ragged line.
     batches: Callable[[Selection], Iterator[pl.DataFrame]]
@@ -30,13 +32,26 @@ class Source:
     decimal: str | None = None
     epoch: str | None = None  # the format of a workbook's day numbers
     stated_rows: int | None = None
+    sliceable: Path | None = None  # a Parquet file that the workers can read themselves
+    # Columns that the names of its folders give. They stand last in the header, and are not in the batches.
+    partitions: dict[str, str | None] = field(default_factory=dict)
+    unaccounted: list[str] = field(default_factory=list)  # a sentence for each thing left unread that may matter
+
+    @property
+    def width(self) -> int:
+        """The columns in the file itself."""
+        return len(self.header) - len(self.partitions)
+
+    def constants(self, selection: Selection) -> dict[str, str | None]:
+        places = selection.places.items()
+        return {name: self.partitions[self.header[place]] for name, place in places if place >= self.width}
 
 
 def header_score(cells: Sequence[str], settings: InputConfig) -> tuple[int, int, int]:
     """How much a row looks like the header: by the columns that it has, the names we know, and its words."""
     cells = [cell[:200] for cell in cells[: COLUMN_COUNT + 1] if re.search(r"[^\W\d]", cell)]
     keys = {key(cell) for cell in cells}
-    named = {ours for ours in COLUMNS if key(settings.columns.get(ours, ours)) in keys}
+    named = {ours for ours in COLUMNS if key((settings.sources(ours) or [ours])[0]) in keys}
     if len(named) > 1 and not any({*named, *settings.defaults}.isdisjoint(names) for names in REQUIRED):
         return len(COLUMNS), 0, 0  # the same for each row that will do, so that the first is taken
     known = {found[0] for cell in cells if (found := meaning(cell))}

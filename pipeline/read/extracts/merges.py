@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from ..files.packages import Area
+from ..files.extent import Area
 from .columns import Selection
 from .units import AMOUNTS
 

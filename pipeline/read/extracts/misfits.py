@@ -11,9 +11,10 @@ from ....schemas.errors import InputError
 from ....schemas.policies import COLUMNS
 from .codes import EXACT, as_text
 from .columns import FAULT, ROW
+from .odd_rows import LIFE, TOTALS_LABEL
 from .parsing import allowed_values, demand_of
 from .pieces import Piece, read_piece
-from .skipping import LIFE, TOTALS_LABEL, Skipped
+from .skipping import Skipped
 
 # A fault in this share of at least so many rows is one of the layout, and not of the rows.
 _LAYOUT_SHARE, _FEWEST_ROWS = 0.9, 20

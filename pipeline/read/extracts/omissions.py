@@ -5,9 +5,20 @@ from collections.abc import Sequence
 from typing import Any
 
 from ....schemas.config import Config
-from .columns import Selection, with_alternatives
+from .columns import Selection
+from .names import with_alternatives
 
 LOG = logging.getLogger("deckung")
+
+
+def log_warning(text: str) -> None:
+    # It may quote the file, and the log may go to a terminal.
+    LOG.warning("Warning: %s", "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text))
+
+
+def parts_of(inputs: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The manifest's inputs, with an entry for each sheet or packed file where one input has several."""
+    return [part for entry in inputs for part in entry["detected"].get("parts", [entry])]
 
 
 def doubtful_frequency(header: Sequence[str], selection: Selection, config: Config | None, origin: str) -> list[str]:
@@ -28,9 +39,9 @@ def doubtful_frequency(header: Sequence[str], selection: Selection, config: Conf
 
 def warn_of_unlike_files(inputs: Sequence[dict[str, Any]], config: Config) -> None:
     """Add a warning to each of the manifest's inputs that lacks a column which another gives."""
-    inputs = [entry for entry in inputs if entry["rows"]]
-    givers = {name: entry["file"] for entry in reversed(inputs) for name in entry["detected"]["columns"]}
-    for entry in inputs:
+    parts = [(whole, entry) for whole in inputs for entry in parts_of([whole]) if entry["rows"]]
+    givers = {name: entry["file"] for _, entry in reversed(parts) for name in entry["detected"]["columns"]}
+    for whole, entry in parts:
         detected = entry["detected"]
         covered = with_alternatives({*detected["columns"], *config.input.defaults})
         if lacking := [f"{name} (as {file} has)" for name, file in givers.items() if name not in covered]:
@@ -40,5 +51,5 @@ def warn_of_unlike_files(inputs: Sequence[dict[str, Any]], config: Config) -> No
                 + f"It has {unread}, which are not read. " * bool(unread)
                 + "Give a column the same name in all files, or give a value in [input.defaults]."
             )
-            detected["warnings"].append(warning)
-            LOG.warning("Warning: %s", warning)
+            whole["detected"]["warnings"].append(warning)
+            log_warning(warning)

@@ -1,6 +1,6 @@
 """From an extract's columns to typed policy columns, with a problem for each value that cannot be read."""
 
-import logging
+import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from pathlib import PurePath
@@ -10,15 +10,22 @@ import polars as pl
 from ....schemas.config import Config
 from ....schemas.errors import InputError
 from ....schemas.policies import COLUMNS, PROBLEM, REQUIRED
-from .codes import EXACT, all_among, as_text, look_up, words_for
+from .codes import EXACT, all_among, as_text, filled_text, look_up, without_blanks, words_for
 from .columns import FAULT, Selection, check_columns, select_columns
-from .dates import ISO, read_dates
-from .formats import Decision, Survey, filled_text, has_format, translations
+from .combining import combined
+from .dates import ISO, read_dates, without_fillers
+from .formats import Decision, Survey, blanks_of, has_format, translations
 from .numbers import POINT, read_numbers
-from .omissions import doubtful_frequency
+from .omissions import doubtful_frequency, log_warning
+from .timestamps import days_in_zone
 
-LOG = logging.getLogger("deckung")
-_DEMANDS = {pl.String: "text", pl.Int64: "a whole number", pl.Float64: "a number", pl.Date: "a date"}
+_DEMANDS = {
+    pl.String: "text",
+    pl.Int64: "a whole number",
+    pl.Float64: "a number",
+    pl.Date: "a date",
+    pl.Boolean: "true or false",
+}
 # A scale such as 0.0833 for months leaves this much; a month itself is eight times more.
 _ROUNDING_OF_A_SCALE = 0.01
 
@@ -29,14 +36,16 @@ def parse_frame(raw: pl.DataFrame, config: Config, origin: str = "The policies")
     selection = select_columns(raw.columns, settings, origin)
     warnings = check_columns(raw.columns, selection, settings, origin)
     warnings += doubtful_frequency(raw.columns, selection, config, origin)
-    frame = pl.DataFrame({name: raw.to_series(place) for name, place in selection.policy.items()})
+    frame = pl.DataFrame({name: raw.to_series(place) for name, place in (selection.policy | selection.parts).items()})
     check_types(frame.schema, origin)
     survey, rows = Survey(settings), None
     if any(has_format(name, dtype) for name, dtype in frame.schema.items()) or "policy_id" not in frame.columns:
         rows = pl.int_range(1, len(frame) + 1, eager=True)
         frame = survey.observe(frame, rows)
     formats = settle(survey.decide(), raw.columns, selection, origin, warnings)
-    return convert(frame, formats, config, rows, "")
+    for doubt in survey.local_midnights():
+        log_warning(f"{origin}: {doubt}")
+    return convert(frame, formats, config, rows, placeholders("", None))
 
 
 def settle(
@@ -51,7 +60,7 @@ def settle(
         raise InputError("\n".join(placed(decision.doubts)))
     warnings += placed(decision.warnings)
     for warning in warnings:
-        LOG.warning("Warning: %s", warning)
+        log_warning(warning)
     return decision.formats
 
 
@@ -69,10 +78,11 @@ def check_types(schema: Mapping[str, pl.DataType], origin: str) -> None:
 
 
 def convert(
-    frame: pl.DataFrame, formats: Mapping[str, str], config: Config, rows: pl.Series | None, file: str
+    frame: pl.DataFrame, formats: Mapping[str, str], config: Config, rows: pl.Series | None, names: Mapping[str, str]
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """As `parse_frame`, for columns that have our names and whose formats are known."""
     typed, problems = [], [pl.DataFrame(schema=PROBLEM)]
+    frame = combined(frame, config.input, formats)
     for name in COLUMNS:
         if name in frame.columns:
             values, unread = _column(frame[name], formats.get(name), config)
@@ -81,7 +91,7 @@ def convert(
                 shown = as_text(frame[name]).str.strip_prefix(EXACT)
                 problems.append(_problems(unread, shown, name, _demand(name, formats.get(name), config)))
         elif name in config.input.defaults:
-            typed.append(default_column(name, config, rows, file, len(frame)))
+            typed.append(default_column(name, config, rows, names, len(frame)))
     policies = pl.DataFrame(typed)
     if FAULT in frame.columns and (faulty := frame[FAULT].is_not_null()).any():
         # On each column that is now blank and may not be, so that the rules give no other reason.
@@ -98,8 +108,16 @@ def ids_of(values: pl.Series) -> pl.Series:
     return text.set(empty, None) if (empty := text == "").any() else text
 
 
-def default_column(name: str, config: Config, rows: pl.Series | None, file: str, length: int) -> pl.Series:
-    given = str(config.input.defaults[name]).replace("{file}", PurePath(file.removesuffix(".gz")).stem)
+def placeholders(file: str, sheet: str | None) -> dict[str, str]:
+    """What stands for the file and the sheet in `defaults`."""
+    stem = PurePath(file.removesuffix(f"[{sheet}]").removesuffix(".gz")).stem
+    return {"{file}": stem} | ({} if sheet is None else {"{sheet}": sheet})
+
+
+def default_column(
+    name: str, config: Config, rows: pl.Series | None, names: Mapping[str, str], length: int
+) -> pl.Series:
+    given = re.sub(r"\{\w+\}", lambda found: names.get(found[0], found[0]), str(config.input.defaults[name]))
     if name == "policy_id" and rows is not None:
         before, found, after = given.partition("{row}")
         if not found:
@@ -110,7 +128,9 @@ def default_column(name: str, config: Config, rows: pl.Series | None, file: str,
 
 
 def known_codes(name: str, config: Config) -> list[str]:
+    classes = list(dict.fromkeys(name for basis in config.bases.values() for name in basis.classes))
     of_config = {"product": list(config.products), "rating_class": list(config.ratings)}
+    of_config |= {"risk_class": classes, "second_risk_class": classes}
     return of_config.get(name, [str(choice) for choice in COLUMNS[name].choices])
 
 
@@ -122,10 +142,13 @@ def _column(values: pl.Series, pattern: str | None, config: Config) -> tuple[pl.
     if table := translations(config.input, name):
         found = look_up(as_text(values), table)
         values = values.clone().scatter(found.is_not_null().arg_true(), None)
-    typed = _typed(values, pattern, config, config.input.scale.get(name))
-    unread = None
-    if typed.null_count() > values.null_count():
-        unread = typed.is_null() & filled_text(values).is_not_null()
+    values, unread = without_blanks(values, blanks_of(config.input, name)), None
+    if COLUMNS[name].dtype is pl.Date:
+        typed, unread = _dates(values, pattern, config)
+    else:
+        typed = _typed(values, pattern, config, config.input.scale.get(name))
+        if typed.null_count() > values.null_count():
+            unread = typed.is_null() & filled_text(values).is_not_null()
     if found is not None:
         targets = list(dict.fromkeys(table.values()))
         ours = _constants(name, targets, config, f"[input.values.{name}]")
@@ -154,6 +177,8 @@ def allowed_values(values: pl.Series, config: Config) -> pl.Series:
 def demand_of(name: str, config: Config) -> str:
     if name == "policy_id":
         return "must not be blank"
+    if COLUMNS[name].dtype is pl.Boolean:
+        return "must be true or false"
     if COLUMNS[name].dtype is pl.String or COLUMNS[name].choices:
         return f"must be one of {', '.join(known_codes(name, config)) or 'the keys of [ratings]'}"
     return COLUMNS[name].demand.replace("must be", f"must be {_DEMANDS[COLUMNS[name].dtype]}", 1)
@@ -166,9 +191,9 @@ def _typed(values: pl.Series, pattern: str | None, config: Config, scale: float 
     if dtype is pl.String:
         return _codes(as_text(values), known_codes(name, config))
     if dtype is pl.Date:
-        if has_format(name, values.dtype):
-            return read_dates(filled_text(values), name, pattern or ISO, config.valuation_date.year).alias(name)
-        return values if values.dtype == pl.Date else values.dt.date()
+        return _dates(values, pattern, config)[0]
+    if dtype is pl.Boolean:
+        return (look_up(as_text(values), words_for(name) | {"true": "true", "false": "false"}) == "true").alias(name)
     if not values.dtype.is_numeric():
         text = filled_text(values)
         if words := words_for(name):
@@ -183,6 +208,17 @@ def _typed(values: pl.Series, pattern: str | None, config: Config, scale: float 
         whole = values.round()
         values = whole.set(((values - whole).abs() > (_ROUNDING_OF_A_SCALE if scale else 0)).fill_null(False), None)
     return values.cast(dtype, strict=False)
+
+
+def _dates(values: pl.Series, pattern: str | None, config: Config) -> tuple[pl.Series, pl.Series | None]:
+    name, zone = values.name, config.input.time_zone
+    if values.dtype == pl.Datetime:
+        days = without_fillers(values.dt.date())
+        return (days_in_zone(days, values, zone) if zone else days).alias(name), None
+    if values.dtype in (pl.Date, pl.Null):
+        return without_fillers(values.cast(pl.Date)), None
+    days, unread = read_dates(filled_text(values), name, pattern or ISO, config.valuation_date.year, zone)
+    return days.alias(name), unread
 
 
 def _codes(text: pl.Series, codes: list[str]) -> pl.Series:

@@ -1,6 +1,9 @@
-"""The sheet of a workbook that holds the policies."""
+"""The sheets of a workbook that hold the policies, and what the others hold."""
 
-from collections.abc import Iterator
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
@@ -13,48 +16,136 @@ from .codes import EXACT, trimmed
 from .columns import FAULT, ROW, Selection, missing_columns, select_columns
 from .header import HEAD_ROWS, Source, header_score
 from .merges import unmerged
+from .names import meaning
+from .odd_rows import LIFE
+from .tiers import header_at
 
 
-def open_sheet(path: Path, origin: str, settings: InputConfig) -> Source:
-    """The sheet that the config names, or the only one with the needed columns, or else the likeliest."""
+@dataclass(frozen=True, eq=False)
+class _Sheet:
+    source: Source
+    first: list[list[str]]  # its first rows
+    body: list[list[str]]  # those of them below the header
+
+
+def open_sheets(path: Path, origin: str, settings: InputConfig) -> list[Source]:
+    """The sheets that the config names, or the only one with the needed columns, or else the likeliest."""
     book = Workbook(path, origin)
-    names = book.sheets if settings.sheet is None else [book.find(settings.sheet)]
-    sources = [_source(grid, name, settings) for name in names if not (grid := book.grid(name)).cells.is_empty()]
-    if not sources:
-        raise InputError(f"{origin}: the {'workbook' if settings.sheet is None else 'sheet'} is empty.")
-    fitting = [source for source in sources if _fits(source, settings)]
-    if len(fitting) > 1:
-        listed = ", ".join(f'"{source.detected["sheet"]}"' for source in fitting)
-        raise InputError(f"{origin}: the sheets {listed} all hold policies. Choose one with `sheet` in [input].")
-    chosen = max(fitting or sources, key=lambda source: header_score(source.header, settings))
-    chosen.detected["other_sheets"] = [name for name in book.sheets if name != chosen.detected["sheet"]]
-    chosen.epoch = {False: "excel", True: "excel1904", None: None}[book.counts_from_1904]
-    return chosen
+    named = [book.find(name) for name in settings.named_sheets()]
+    unwanted = {name.strip().casefold() for name in settings.ignore_sheets}
+    sheets, refusals, reasons = dict[str, _Sheet](), dict[str, InputError](), dict.fromkeys(book.sheets, "empty")
+    for name in book.sheets:
+        if name not in named and name.strip().casefold() in unwanted:
+            reasons[name] = "named in ignore_sheets"
+            continue
+        try:
+            if not (grid := book.grid(name)).cells.is_empty():
+                sheets[name] = _sheet(grid, origin, name, settings)
+        except InputError as error:
+            refusals[name] = error
+    chosen = _choose(sheets, refusals, named, settings, origin)
+    unaccounted = []
+    for name in (name for name in (*sheets, *refusals) if name not in chosen):
+        remedy = f'Add it to `sheet` in [input], or set ignore_sheets = ["{name}"].'
+        if name in refusals:
+            reasons[name] = "cannot be opened"
+            unaccounted.append(f'{refusals[name]} If it holds no policies, set ignore_sheets = ["{name}"] in [input].')
+        elif _holds_policies(sheets[name], sheets[chosen[0]], settings):
+            reasons[name] = "seems to hold policies"
+            unaccounted.append(f'{origin}: the sheet "{name}" seems to hold policies, but is not read. {remedy}')
+        else:
+            reasons[name] = "holds no policies"
+    sources = [sheets[name].source for name in chosen]
+    others = {name: reason for name, reason in reasons.items() if name not in chosen}
+    sources[0].detected |= {"other_sheets": list(others), "sheets_skipped": others}
+    sources[0].unaccounted += unaccounted
+    for source in sources:
+        source.epoch = {False: "excel", True: "excel1904", None: None}[book.counts_from_1904]
+        source.file += f"[{source.detected['sheet']}]" * (len(sources) > 1)
+    return sources
 
 
-def _fits(source: Source, settings: InputConfig) -> bool:
+def _choose(
+    sheets: dict[str, _Sheet], refusals: dict[str, InputError], named: list[str], settings: InputConfig, origin: str
+) -> list[str]:
+    fitting = [name for name, sheet in sheets.items() if _fits(sheet, settings)]
+    for name, refusal in refusals.items():
+        if name in named or not (named or fitting):
+            raise refusal
+    candidates = [name for name in dict.fromkeys(named or fitting or sheets) if name in sheets]
+    if not candidates:
+        raise InputError(f"{origin}: the {'sheet' if named else 'workbook'} is empty.")
+    if named:
+        return candidates
+    if len(fitting) > 1 and settings.sheet is None:
+        listed = ", ".join(f'"{name}"' for name in fitting)
+        raise InputError(
+            f'{origin}: the sheets {listed} all hold policies. In [input], set sheet = "*" to read them all, or name '
+            "some in `sheet` and the others in `ignore_sheets`."
+        )
+    return fitting or [max(candidates, key=lambda name: header_score(sheets[name].source.header, settings))]
+
+
+def _fits(sheet: _Sheet, settings: InputConfig) -> bool:
+    # Names from the config fit any sheet, so there the cells must show a policy.
+    if settings.header and not any(_shape(row).count("9") + _shape(row).count("d") > 2 for row in sheet.body):
+        return False
     try:
-        return not missing_columns(select_columns(source.header, settings, ""), settings)
+        return not missing_columns(select_columns(sheet.source.header, settings, ""), settings)
     except InputError:
         return False
 
 
-def _source(grid: Grid, sheet: str, settings: InputConfig) -> Source:
+def _holds_policies(sheet: _Sheet, read: _Sheet, settings: InputConfig) -> bool:
+    """By its header, or by rows like those of the sheet that is read. A summary has neither ids nor dates of issue."""
+    mapped = {name: ours for ours in settings.columns for name in settings.sources(ours)}
+    known = {mapped.get(name) or (meaning(name) or [""])[0] for name in sheet.source.header} - {""}
+    names_a_life = not known.isdisjoint(LIFE) and not known.isdisjoint(("policy_id", "birth_date", "issue_date"))
+    if _fits(sheet, settings) or (names_a_life and len(known) > 2):
+        return any("9" in _shape(row) for row in sheet.body)
+    shapes = Counter(shape for row in read.body if len(shape := _shape(row)) > 3 and "9" in shape)
+    for usual, _ in shapes.most_common(5):
+        for shape in map(_shape, sheet.first):
+            # With dates, the columns may also stand in another order.
+            if shape == usual or (
+                "d" in usual and all(shape.count(kind) >= min(usual.count(kind), 2) for kind in "d9a")
+            ):
+                return True
+    return False
+
+
+def _shape(row: Sequence[str]) -> str:
+    """A sign for each cell with a value: d for a date, 9 for a number, . for a small fraction and a for the rest."""
+    kinds = {"d": r"\d{1,4}([./-])\d\d?\1\d{1,4}\b.*", ".": r"-?0[.,]\d+|.*\de-\d+", "9": r"-?\d[\d.,' ]*"}
+    return "".join(next((kind for kind in kinds if re.fullmatch(kinds[kind], cell[:40])), "a") for cell in row if cell)
+
+
+def _sheet(grid: Grid, origin: str, name: str, settings: InputConfig) -> _Sheet:
     cells = grid.cells.select(trimmed(pl.nth(place)).alias(str(place)) for place in range(grid.cells.width))
     first = [[cell or "" for cell in row] for row in cells.head(HEAD_ROWS).rows()]
-    start = max(range(len(first)), key=lambda number: header_score(first[number], settings))
+    if settings.header:
+        header, top, last = [*settings.header, *[""] * (cells.width - len(settings.header))], 0, -1
+        cells = cells.with_columns(
+            pl.lit(None, pl.String).alias(str(place)) for place in range(cells.width, len(header))
+        )
+    else:
+        found = max(range(len(first)), key=lambda number: header_score(first[number], settings))
+        header, top, last = header_at(first, found, settings, grid.merged)
 
     def batches(selection: Selection) -> Iterator[pl.DataFrame]:
         marked = []
-        areas = [area for area in grid.merged if area[0] > start]
-        numeric = {place for name, place in selection.policy.items() if COLUMNS[name].dtype.is_numeric()}
-        for place in numeric:
+        areas = [area for area in grid.merged if area[0] > last]
+        numeric = {
+            place for ours in selection.policy if COLUMNS[ours].dtype.is_numeric() for place in selection.of(ours)
+        }
+        for place in numeric.intersection(range(grid.cells.width)):
             text = cells[str(place)]
             fractional = grid.is_number.to_series(place) & text.str.contains(".", literal=True).fill_null(False)
             marked.append((EXACT + text).zip_with(fractional, text).alias(text.name))
         rows = pl.int_range(1, len(cells) + 1).alias(ROW)
         body = unmerged(cells.with_columns(marked), areas, selection) if areas else cells.with_columns(marked)
-        yield body.with_columns(rows, pl.lit(None, pl.String).alias(FAULT)).slice(start + 1)
+        yield body.with_columns(rows, pl.lit(None, pl.String).alias(FAULT)).slice(last + 1)
 
-    titles = [(number + 1, first[number]) for number in range(start)]
-    return Source(first[start], batches, {"format": "workbook", "sheet": sheet, "header_row": start + 1}, titles)
+    titles = [(number + 1, first[number]) for number in range(top)]
+    detected = {"format": "workbook", "sheet": name, "header_row": last + 1}
+    return _Sheet(Source(origin, header, batches, detected, titles), first, first[last + 1 :])

@@ -1,5 +1,6 @@
-"""Rows that are no policies: titles, blank rows, repeated headers, totals, and notes at the end."""
+"""Pass over the rows that are no policies, and keep a record of them."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,21 +8,16 @@ from typing import Any
 import polars as pl
 
 from ....schemas.errors import InputError
-from ....schemas.policies import AGE_LIMIT
-from .codes import EXACT, trimmed
+from ....schemas.policies import COLUMNS
+from ..files.limits import SKIPPED_ROWS
+from .codes import BLANKS, EXACT, trimmed
 from .columns import FAULT, ROW, Selection
+from .header import Source
+from .odd_rows import OTHER_HEADER, kind_of_row, may_be_odd
 
-_TOTAL = (
-    r"(?:(?:grand |sub-?)?totals?|sum|(?:gesamt|zwischen|end)?summen?|gesamt(?:ergebnis)?|insgesamt|(?:teil)?ergebnis)"
-)
-TOTALS_LABEL = rf"(?i)^{_TOTAL}(?::.*| [\pL(].*)?$"
-# Such as "Summe / Total", "Total 2026" and "KLV Total". An id or a product may be named so too.
-_LOOSE_LABEL = rf"(?i)^{_TOTAL}(?: ?/| - | (?:\d\d?[./]){{0,2}}(?:19|20)\d\d\b)|\s{_TOTAL}:?$"
-# What places a life in time. A row with none of these cannot be a policy.
-LIFE = ("entry_age", "birth_date", "issue_date", "elapsed_years", "elapsed_months")
-_NOTE = r"^#|^\pL+:|\pL{2}.*\s.*\pL{2}"
 _LISTED = 20
-_KIND, _OTHER_HEADER = "#kind", "other header"
+_KIND = "#kind"
+_AT_THE_END = ["note", "trailer"]
 
 
 @dataclass
@@ -29,6 +25,11 @@ class Skipped:
     """For each kind of row, how many were skipped, and the first few with their text."""
 
     kinds: dict[str, dict[str, Any]] = field(default_factory=dict)
+    labels: dict[int, str] = field(default_factory=dict)  # what stands under the header, by place
+
+    def lines(self, kind: str) -> list[tuple[int, str]]:
+        entry = self.kinds.get(kind, {})
+        return list(zip(entry.get("rows", []), entry.get("text", []), strict=True))
 
     def add(self, kind: str, rows: Iterable[tuple[int, str]], count: int = 1) -> None:
         entry = self.kinds.setdefault(kind, {"count": 0, "rows": []})
@@ -40,87 +41,62 @@ class Skipped:
 
 
 def policy_rows(
-    batches: Iterator[pl.DataFrame], header: list[str], selection: Selection, skipped: Skipped, origin: str
+    batches: Iterator[pl.DataFrame], source: Source, selection: Selection, skipped: Skipped
 ) -> Iterator[pl.DataFrame]:
     """The batches without the rows that are no policies."""
-    notes: list[pl.DataFrame] = []  # held back, since a note with policies below it may be a broken one of them
+    for row, cells in source.titles or ():
+        skipped.add("title" if any(cells) else "blank", [(row, " ".join(filter(None, cells)))])
+    # Held back, since a note with policies below it may be a broken one of them.
+    notes: list[pl.DataFrame] = []
+    policies = others = 0
     for batch in batches:
-        odd = batch.filter(_may_be_odd(header, selection))
+        size = len(batch)
+        batch = batch if policies else _below_labels(batch, selection, skipped)
+        odd = batch.filter(may_be_odd(source.header, selection))
         if len(odd):
             cells = [name for name in batch.columns if name not in (ROW, FAULT)]
             odd = odd.with_columns(trimmed(pl.col(name)).alias(name) for name in cells)
-            odd = odd.with_columns(_kind(cells, header, selection).alias(_KIND)).drop_nulls(_KIND)
+            odd = odd.with_columns(kind_of_row(cells, source, selection).alias(_KIND)).drop_nulls(_KIND)
         if len(odd):
-            for row in odd.filter(pl.col(_KIND) == _OTHER_HEADER)[ROW]:
-                raise InputError(f"{origin}, row {row}: a second header has other columns. Split the file there.")
-            others = batch.filter(~pl.col(ROW).is_in(odd[ROW].implode()))
-            last = others[ROW][-1] if len(others) else 0
-            odd = odd.filter((pl.col(_KIND) != "note") | (pl.col(ROW) > last))
+            for row in odd.filter(pl.col(_KIND) == OTHER_HEADER)[ROW]:
+                raise InputError(f"{source.file}, row {row}: a second header has other columns. Split the file there.")
+            rest = batch.filter(~pl.col(ROW).is_in(odd[ROW].implode()))
+            odd = odd.filter(~pl.col(_KIND).is_in(_AT_THE_END) | (pl.col(ROW) > (rest[ROW][-1] if len(rest) else 0)))
             batch = batch.filter(~pl.col(ROW).is_in(odd[ROW].implode()))
+        policies, others = policies + len(batch), others + size - len(batch)
+        if others > policies + SKIPPED_ROWS:
+            raise InputError(
+                f"{source.file}: it passes the limit of {SKIPPED_ROWS:,} blank lines and notes. Delete them."
+            )
         if len(batch):
-            yield from notes
+            yield from (rows.drop(_KIND) for rows in notes)
             notes.clear()
             yield batch
-        for (kind,), rows in odd.group_by(_KIND, maintain_order=True) if len(odd) else ():
-            if kind == "note":
-                notes.append(rows.drop(_KIND))
-            else:
-                _record(str(kind), rows.drop(_KIND), skipped)
+        if len(odd):
+            _record(odd.filter(~pl.col(_KIND).is_in(_AT_THE_END)), skipped)
+            notes += [held] if len(held := odd.filter(pl.col(_KIND).is_in(_AT_THE_END))) else []
     for rows in notes:
-        _record("note", rows, skipped)
+        _record(rows, skipped)
 
 
-def _record(kind: str, rows: pl.DataFrame, skipped: Skipped) -> None:
-    text = pl.concat_str(pl.exclude(ROW, FAULT), separator=" ", ignore_nulls=True).fill_null("")
-    skipped.add(kind, rows.head(_LISTED).select(ROW, text).rows(), len(rows))
+def _below_labels(batch: pl.DataFrame, selection: Selection, skipped: Skipped) -> pl.DataFrame:
+    """Without first rows that give units or explanations: they have words where a policy has numbers and dates."""
+    typed = [place for name, place in selection.policy.items() if COLUMNS[name].low is not None]
+    while len(batch) and len(skipped.lines("labels")) < 3:
+        row = {name: (cell or "").strip() for name, cell in batch.drop(ROW, FAULT).row(0, named=True).items()}
+        cells = {place: cell for place in typed if (cell := row[str(place)]) not in BLANKS}
+        own_id = row.get(str(selection.policy.get("policy_id")), "")
+        with_digits = sum(re.search(r"[1-9]", re.sub("1[.,']?000", "", cell)) is not None for cell in cells.values())
+        has_values = 3 * with_digits > len(cells) or any(re.match(r"#|[\d.,]+$", cell) for cell in cells.values())
+        if has_values or len(cells) < 1 + bool(own_id) or re.search(r"\d", own_id):
+            break
+        skipped.labels |= cells
+        _record(batch.head(1).with_columns(pl.lit("labels").alias(_KIND)), skipped)
+        batch = batch.slice(1)
+    return batch
 
 
-def _cells(selection: Selection, *names: str) -> list[pl.Expr]:
-    return [pl.col(str(selection.policy[name])) for name in names if name in selection.policy]
-
-
-def _may_be_odd(header: list[str], selection: Selection) -> pl.Expr:
-    """A quick test, true at least for the rows that `_kind` names."""
-    life = _cells(selection, *LIFE)
-    place = next(iter(selection.policy.values()), 0)
-    first = pl.col(str(place))
-    return pl.any_horizontal(
-        # One of them may hold the label.
-        pl.sum_horizontal(pl.lit(0), *(cell.is_not_null() for cell in life)) < 2,
-        pl.col(FAULT).is_not_null(),
-        first.is_null() | (first == header[place]) | first.str.starts_with("--"),
-        *(age.str.len_bytes() > 2 for age in _cells(selection, "entry_age")),
-        *(amount >= "A" for amount in _cells(selection, "sum_insured")),  # a word, as in a header
-    )
-
-
-def _kind(names: list[str], header: list[str], selection: Selection) -> pl.Expr:
-    cells = [pl.col(name) for name in names]
-    first = pl.coalesce(cells)
-
-    def unfilled(*columns: str) -> pl.Expr:
-        return pl.all_horizontal(True, *(cell.is_null() | (cell == first) for cell in _cells(selection, *columns)))
-
-    # Some totals rows add up every column of numbers.
-    ages = [age.cast(pl.Float64, strict=False) > AGE_LIMIT for age in _cells(selection, "entry_age")]
-    lifeless = unfilled(*LIFE) | (pl.any_horizontal(False, *ages) & unfilled("product", "birth_date", "issue_date"))
-    is_label = first.str.contains(TOTALS_LABEL) | (first.str.contains(_LOOSE_LABEL) & unfilled("product"))
-    if not _cells(selection, *LIFE):  # then no row shows by its age that it is a policy
-        is_label = first.str.contains(rf"(?i)^{_TOTAL}:?$")
-    alone = pl.sum_horizontal(cell.is_not_null() for cell in cells) == 1
-    # A line in another delimiter, or in quotes as a whole, is one cell too.
-    is_note = alone & first.str.contains(_NOTE) & (first.str.count_matches(r"[,;\t|]") < 3)
-    repeats = [pl.col(str(place)).eq_missing(header[place]) for place in selection.policy.values()]
-    read = [header[place] for place in selection.policy.values()] or [""]
-    return (
-        pl.when(pl.all_horizontal(cell.is_null() | cell.str.contains("^[-=_]{2,}$") for cell in cells))
-        .then(pl.lit("blank"))
-        .when(pl.all_horizontal(bool(repeats), pl.col(FAULT).is_null(), *repeats))
-        .then(pl.lit("header"))
-        .when(pl.sum_horizontal(cell.is_in(read) for cell in cells) >= 3)
-        .then(pl.lit(_OTHER_HEADER))
-        .when(is_label & unfilled("policy_id", "sex") & lifeless)
-        .then(pl.lit("totals"))
-        .when(is_note)
-        .then(pl.lit("note"))
-    )
+def _record(odd: pl.DataFrame, skipped: Skipped) -> None:
+    text = pl.concat_str(pl.exclude(ROW, FAULT, _KIND), separator=" ", ignore_nulls=True).fill_null("")
+    for (kind,), rows in odd.group_by(_KIND, maintain_order=True):
+        skipped.add(str(kind), rows.head(_LISTED).select(ROW, text).rows(), len(rows))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...folder.draft import Draft
+from ...read.extracts.omissions import parts_of
 from ..content import Chapter, Column, listing
 from ..formats import Format
 
@@ -20,6 +21,16 @@ def chapter(draft: Draft) -> Chapter:
     if "previous" in manifest:
         sources["manifest.json of the earlier run"] = manifest["previous"]["manifest_sha256"]
     tables = [
+        listing(
+            "Findings in the input",
+            [
+                (finding["name"], "accepted in [checks]" if finding["accepted"] else "open", finding["text"])
+                for finding in manifest.get("findings", [])
+            ],
+            Column("Finding", Format.CODE),
+            Column("State"),
+            Column("What was found", Format.PROSE),
+        ),
         listing("Warnings", [(text,) for text in warnings(draft)], Column("On reading the policy files", Format.PROSE)),
         listing(
             "Policy files",
@@ -30,7 +41,7 @@ def chapter(draft: Draft) -> Chapter:
         ),
         listing(
             "How the policy files were read",
-            [(entry["file"], *finding) for entry in inputs for finding in _findings(entry["detected"])],
+            [(entry["file"], *finding) for entry in parts_of(inputs) for finding in _findings(entry["detected"])],
             _FILE,
             Column("Subject"),
             Column("Reading", Format.PROSE),
@@ -60,11 +71,22 @@ def _findings(detected: dict[str, Any]) -> Iterator[tuple[str, str]]:
         return ", ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in facts.items() if value)
 
     columns = detected["columns"].items()
-    own = ("columns", "formats", "ignored_columns", "skipped", "warnings")
+    own = (
+        "columns",
+        "formats",
+        "ignored_columns",
+        "skipped",
+        "warnings",
+        "unaccounted",
+        "implausible",
+        "other_sheets",
+        "sheets_skipped",
+    )
     findings = {
         "Layout": spelled({key: value for key, value in detected.items() if key not in own}),
         "Columns read": ", ".join(ours if ours == theirs else f'{ours} from "{theirs}"' for ours, theirs in columns),
         "Dates and decimal marks": spelled(detected["formats"]),
         "Columns ignored": ", ".join(detected["ignored_columns"]),
+        "Sheets not read": ", ".join(f"{name} ({why})" for name, why in detected.get("sheets_skipped", {}).items()),
     }
     return ((subject, text) for subject, text in findings.items() if text)

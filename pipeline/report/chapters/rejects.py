@@ -7,6 +7,7 @@ import polars as pl
 from ....engine.numerics.money import cents, from_cents
 from ....schemas.reports.reserves import REJECTS
 from ...folder.draft import Draft
+from ...read.extracts.omissions import parts_of
 from ..content import Chapter, Column, Table, in_words, listing, total_of
 from ..formats import Format
 
@@ -91,7 +92,7 @@ def chapter(draft: Draft) -> Chapter:
 def _skipped(draft: Draft) -> Table:
     rows = [
         (entry["file"], kind, lines["count"], ", ".join(map(str, lines["rows"])), "\n".join(lines.get("text", [])))
-        for entry in draft.manifest["inputs"]
+        for entry in parts_of(draft.manifest["inputs"])
         for kind, lines in entry["detected"]["skipped"].items()
     ]
     return listing(

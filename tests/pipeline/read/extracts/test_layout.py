@@ -58,8 +58,8 @@ def test_a_second_header_with_other_columns_is_refused(header):
     assert "row 4: a second header" in refusal(f"{TWO}{header}\nC,term,5,40,1\n")
 
 
-def test_policies_above_the_header_draw_a_warning():
-    assert "from row 2 on" in read(f"Extract of 31.12.2026\n0,term,40,5,1\n{TWO}").detected["warnings"][0]
+def test_policies_above_the_header_are_not_accounted_for():
+    assert "from row 2 on" in read(f"Extract of 31.12.2026\n0,term,40,5,1\n{TWO}").detected["unaccounted"][0]
 
 
 def test_a_note_with_policies_below_it_is_a_row(monkeypatch):

@@ -78,8 +78,8 @@ def test_a_unit_is_shown_asked_for_or_warned_of(drafted):
     assert '# sum_insured = "?"  # to fill in, if (lakh)' in drafted(text.replace("£000", "lakh"))
     assert "no column for sum_insured" in refusal(text)
     mapped = {"columns": {"sum_insured": "Sum Assured (£000)"}}
-    assert "sum_insured = 1000 in [input.scale]" in read(text, **mapped).detected["warnings"][0]
-    assert not read(text, **mapped, scale={"sum_insured": 1}).detected["warnings"]
+    assert "sum_insured = 1000 in [input.scale]" in read(text, **mapped).detected["implausible"][0][1]
+    assert not read(text, **mapped, scale={"sum_insured": 1}).detected["implausible"]
 
 
 def test_a_draft_offers_each_choice_with_its_result(drafted):
