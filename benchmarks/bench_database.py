@@ -40,6 +40,6 @@ def measure(scratch: Path) -> Iterator[str]:
             config.write_text(re.sub(r"(?m)^policies = .*", QUERY, config.read_text(), count=1))
             query = best_run(config, repeats=repeats)
             yield (
-                f"{millions} million: {query.seconds:.1f} s, {query.gigabytes:.2f} GB; {query.seconds / text.seconds:.2f} "
-                f"times the run from CSV ({text.seconds:.1f} s, {text.gigabytes:.2f} GB)"
+                f"{millions} million: {query.seconds:.1f} s, {query.gigabytes:.2f} GB; from CSV {text.seconds:.1f} s, "
+                f"{text.gigabytes:.2f} GB; {query.seconds / text.seconds:.2f} times as long"
             )

@@ -15,6 +15,7 @@ from .execution import Execution
 from .extract import InputConfig
 from .grouping import Grouping
 from .products import ProductConfig
+from .projection import ProjectionConfig, check_projection
 from .query import Query
 from .ratings import RatingConfig
 from .report import ReportConfig
@@ -44,6 +45,7 @@ class Config(Section):
     grouping: Grouping = Grouping()
     checks: Checks = Checks()
     sensitivities: tuple[Scenario, ...] = ()
+    projection: ProjectionConfig | None = None
     report: ReportConfig = ReportConfig()
     schedule: Schedule | None = None
     execution: Execution = Execution()
@@ -91,6 +93,7 @@ class Config(Section):
             product.check_bases(name, self.bases)
         for scenario in self.sensitivities:
             scenario.check_products(self.products)
+        check_projection(self.projection, self.products, self.bases, self.sensitivities)
         self.report.check_columns(self.input.carry)
         return self
 
