@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -33,6 +34,8 @@ from .tasks import TaskRunner
 _RECORD_SECONDS = 20
 # The user and password of an address, and its query. A run refuses such an address, but its parameters are recorded.
 _SECRET = re.compile(r"(?<=://).*@|\?[\w-]+=.*")
+# The flow cannot hold its work in a closure, since Prefect pickles the flow for Dask's workers.
+_WORK = ContextVar[Callable[[], RunResult]]("work")
 
 
 def run_flow(
@@ -80,11 +83,9 @@ def _in_flow_run(
         deadline.start()
         return outcome.result()
 
-    # The parameters are for the record alone. A name is a template to Prefect, but ours has no braces.
-    @flow(name=NAME, flow_run_name=name, retries=0, persist_result=False, validate_parameters=False)
-    def valuation(config: str, policies: Any, date: Any, out: Any, overwrite: bool, previous: Any) -> State[Any]:
-        return final_state(work)
-
+    # A name is a template to Prefect, but ours has no braces.
+    valuation = flow(_valuation, name=NAME, flow_run_name=name, retries=0, persist_result=False)
+    token = _WORK.set(work)
     try:
         with limited_patience() as deadline:
             state = valuation(**parameters, return_state=True)
@@ -96,7 +97,14 @@ def _in_flow_run(
         if not outcome.done() and not isinstance(error, httpx.HTTPError):
             raise
         current_progress().stage(f"Warning: Prefect's server has not recorded this run ({type(error).__name__}).")
+    finally:
+        _WORK.reset(token)
     return outcome
+
+
+def _valuation(config: str, policies: Any, date: Any, out: Any, overwrite: bool, previous: Any) -> State[Any]:
+    """Value a portfolio. The parameters are for the record alone."""
+    return final_state(_WORK.get())
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from ...folder.draft import Chunk, Draft
 from . import (
     administration,
     checks,
+    extracts,
     groups,
     interest_reserve,
     loadings,
@@ -18,6 +19,7 @@ from . import (
     recursion,
     reserves,
     sensitivities,
+    table_ages,
     totals,
 )
 
@@ -31,6 +33,7 @@ class Section(Protocol):
 SECTIONS: tuple[Section, ...] = (
     reserves,
     totals,
+    table_ages,
     groups,
     interest_reserve,
     loadings,
@@ -38,6 +41,7 @@ SECTIONS: tuple[Section, ...] = (
     recursion,
     administration,
     movement,
+    extracts,
     checks,
     presentation,
 )

@@ -12,6 +12,7 @@ from . import (
     assumptions,
     checks,
     files,
+    interest_reserve,
     methods,
     movement,
     profile,
@@ -27,6 +28,7 @@ _CHAPTERS = (
     totals,
     checks,
     movement,
+    interest_reserve,
     methods,
     profile,
     ratings,
@@ -51,6 +53,7 @@ def document(draft: Draft) -> Document:
         warnings.append(f"The booked reserve holds nothing for the {rejected}: see Rows not valued.")
     if on_reading := files.warnings(draft):
         warnings.append(f"Reading the policy files gave {counted(len(on_reading), 'warning')}: see Files and hashes.")
+    warnings += draft.manifest.get("warnings", [])
     return Document(
         f"Valuation report at {day}",
         [
