@@ -66,7 +66,7 @@ class Tariff:
         self, surplus: Callable[["Tariff", Premium, Premium | None], float], refunded: Premium | None
     ) -> Premium:
         """The premium without a surplus at issue. A death returns `refunded`, or else that premium itself."""
-        policy, scale = self.policy, self.benefits[0] / max(self.policy.premium_term, 1)
+        policy, scale = self.policy, max(self.benefits[0] / self.policy.premium_term, 1.0)
         if policy.extra_premium_term == policy.premium_term:
             return Premium(_root(lambda level: surplus(self, Premium(level), refunded), scale))
         level = self._standard._priced(surplus, refunded and Premium(refunded.level)).level
@@ -151,7 +151,7 @@ def _root(surplus: Callable[[float], float], scale: float) -> float:
     The first one is exact, unless a refund stops at 0. The surplus then bends downwards, so secants from below reach
     its lowest root.
     """
-    earlier, premium = 0.0, scale or 1.0
+    earlier, premium = 0.0, scale / 1000
     before, now = surplus(earlier), surplus(premium)
     for _ in range(200):
         if now == before:
