@@ -138,6 +138,7 @@ class Rebased:
     exact: float
     methods: tuple[Estimate, ...]
     poukka_k: PoukkaK | None = None  # None if nothing is paid later
+    warnings: tuple[str, ...] = ()
 
     def __getitem__(self, method: str) -> Estimate:
         by_name = {estimate.method: estimate for estimate in self.methods}

@@ -36,7 +36,7 @@ def loadings(valuation: Valuation) -> Iterator[pl.DataFrame]:
     by_contract = np.empty((starts[-1], len(FIGURES)))
     for book, start in zip(rated.books, starts, strict=False):
         for first in range(0, len(book.cells.contracts), BATCH):
-            contracts = book.cells.contracts[first : first + BATCH]
+            contracts = book.tariff.cells.contracts[first : first + BATCH]
             by_contract[start + first : start + first + len(contracts)] = figures(contracts)
     numbers = [book.cells.contract + start for book, start in zip(rated.books, starts, strict=False)]
     contract = rated.arrangement.per_policy(numbers)
@@ -71,7 +71,7 @@ def with_sizes_per_sum(valuation: Valuation) -> Valuation:
 
 def extra_premium_factor(book: Book) -> Floats:
     """The premium's factor in this year, or in the last one that has the extra premium."""
-    contracts = book.cells.spread
+    contracts = book.tariff.cells.spread
     year = np.clip(book.cells.elapsed, 0, np.maximum(contracts.extra_premium_term - 1, 0))
     return np.broadcast_to(premium_factor(contracts, year), len(contracts))
 

@@ -11,6 +11,7 @@ from ...schemas.kinds import ALIVE
 from ..contracts.amounts import living
 from ..contracts.contract import THROUGHOUT, Contracts
 from ..contracts.ratings import rated_rates
+from ..contracts.youngest import youngest_ages
 from ..valuation.portfolio import Valuation
 from . import exact, jecklin45, workings
 from .endowments import Endowments
@@ -25,6 +26,7 @@ from .figures import (
     is_temporary,
     may_carry_lien,
 )
+from .guaranteed_values import guaranteed_values
 from .loadings import extra_premium_factor, standard_valuation, with_sizes_per_sum
 from .recasting import auxiliary_curve, recast_contracts
 from .schedules import Schedule, lien_schedule, yearly_schedule
@@ -47,6 +49,7 @@ class Quote:
 
     standard: Premiums
     rated: Premiums
+    guaranteed_values: pl.DataFrame
     figures: dict[tuple[str, str], float] = field(default_factory=dict)  # by quantity and method
     lien_schedule: Schedule = field(default_factory=dict)
     yearly_schedule: Schedule = field(default_factory=dict)
@@ -56,7 +59,10 @@ class Quote:
 
 
 def quote(valuation: Valuation) -> Quote:
-    """Quote for the one new policy of a valuation. If it has a lien and no rating, find the α that the lien covers."""
+    """Quote for the one new policy of a valuation, whose product has no reserve basis.
+
+    If it has a lien and no rating, find the α that the lien covers.
+    """
     valuation = with_sizes_per_sum(valuation)
     one = valuation.books[0].cells.contracts
     premium = exact.premium_if_standard(one)
@@ -75,7 +81,8 @@ def quote(valuation: Valuation) -> Quote:
             inverse = jecklin45.covered_extra_mortality(Endowments.like(one), one.lien, one.rating_term)
             covered[COVERED, "jecklin45_inverse"] = float(inverse[0])
 
-    result = Quote(_premiums(standard_valuation(valuation)), _premiums(valuation))
+    result = Quote(_premiums(standard_valuation(valuation)), _premiums(valuation), guaranteed_values(valuation))
+    result.warnings += dict.fromkeys(text for table, age in youngest_ages(one) for text in table.warnings(age))
     values = covered
     if one.is_rated[0]:
         values |= dict(zip(FIGURES, figures(one)[0].tolist(), strict=True))

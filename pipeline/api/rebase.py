@@ -1,5 +1,6 @@
 """One annuity or assurance moved to another rate of interest: the options checked, and the table loaded."""
 
+from dataclasses import replace
 from numbers import Integral, Real
 from os import PathLike, fspath
 from pathlib import Path
@@ -13,7 +14,7 @@ from ...schemas.errors import InputError, suggestion
 from ...schemas.policies import AGE_LIMIT, HIGHEST_INTEREST, LOWEST_INTEREST
 from ...schemas.rebasing import BENEFITS, BenefitKind, Timing
 from ..read.config import load_config
-from ..read.tables.catalogue import load_table
+from ..read.tables.catalogue import load_mortality
 
 
 def rebase(
@@ -45,7 +46,8 @@ def rebase(
     else:
         life = _life(_table(table, config), entry_age, issue_year, term)
     benefit = Benefit(life, BENEFITS[kind], term and int(term), timing or "advance")
-    return by_every_method(Change(benefit, float(interest), float(new_interest)))
+    rebased = by_every_method(Change(benefit, float(interest), float(new_interest)))
+    return replace(rebased, warnings=tuple(life.table.warnings(life.age))) if life.table else rebased
 
 
 def _check_rate(flag: str, rate: object) -> None:
@@ -78,9 +80,9 @@ def _table(name: str | PathLike[str], path: str | PathLike[str] | None) -> Table
     if not isinstance(name, str | PathLike) or not fspath(name):
         raise InputError(f'--table {name!r}: give a name such as "sult" or "soa:253", or the path of a file.')
     if path is None:
-        return load_table(fspath(name))
+        return load_mortality(fspath(name))
     config = load_config(Path(path))
-    return load_table(fspath(name), config.tables, config.folder)
+    return load_mortality(fspath(name), config.tables, config.folder)
 
 
 def _life(table: Table, age: int, issue_year: int | None, term: int | None) -> Life:

@@ -71,7 +71,7 @@ def quote(
     borch_age: Annotated[int | None, _PAPERS] = None,
     json: bool = False,
 ) -> None:
-    """Price one life: standard premium, extra premium, lien, and each approximation beside the exact value.
+    """Price one policy: premiums, lien and guaranteed values, with each approximation beside the exact value.
 
     For example: deckung quote --table soa:34020 --interest 0.03 --age 40 --term 20 --extra-mortality 0.5
 

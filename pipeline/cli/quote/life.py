@@ -45,7 +45,8 @@ def quote_basis(
         raise InputError(f'{path} has no product "{product}". {suggestion(product, config.products)}')
     product = product or next(iter(config.products))
     settings = config.model_dump(include={"bases", "products"})
-    settings["products"][product] |= keys or {}
+    # Premiums and guaranteed values rest on the tariff alone.
+    settings["products"][product] |= (keys or {}) | {"reserve_basis": None}
     if auxiliary is not None:
         # A flag's path starts from the working folder, and a config's from its own.
         is_file = auxiliary not in config.tables and Path(auxiliary).is_file()

@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import polars as pl
+
 from ....engine.contracts.assumptions import Assumptions
 from ....engine.contracts.contract import THROUGHOUT, Contracts
+from ....engine.numerics.money import rounded
 from ....engine.substandard.figures import EXACT, EXTRA_PREMIUM, LIEN
 from ....engine.substandard.quote import AMOUNTS, COVERED, Quote, quote
 from ....engine.substandard.schedules import Schedule
@@ -78,6 +81,7 @@ def _plain(result: Quote, size: float) -> dict[str, Any]:
         "figures": beside_exact(result.figures, AMOUNTS),
         "lien_schedule": years(result.lien_schedule),
         "yearly_schedule": years(result.yearly_schedule),
+        "guaranteed_values": result.guaranteed_values.with_columns(rounded(pl.col(pl.Float64))).to_dicts(),
         "recast": result.recast and dict(zip(("age_rating", "flat_extra"), result.recast, strict=True)),
         "simple_lien_years": result.simple_lien_years,
         "warnings": result.warnings,

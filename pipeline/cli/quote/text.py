@@ -25,6 +25,8 @@ _QUANTITIES = {
 }
 _COLUMNS = {
     "year": "Year",
+    "surrender_value": "Surrender value",
+    "paid_up_sum": "Paid-up sum",
     "withheld": "Withheld",
     "sum_payable": "Paid on death",
     "varying_extra": "Extra premium",
@@ -44,6 +46,8 @@ def as_text(quote: dict[str, Any]) -> str:
     if quote["yearly_schedule"]:
         title = "Or each year pays for itself, by an extra premium or by a smaller death benefit"
         parts.append(_schedule(title, quote["yearly_schedule"]))
+    if quote["guaranteed_values"]:
+        parts.append(_schedule("Guaranteed values at the end of each year", quote["guaranteed_values"]))
     if quote["series"]:
         parts.append(_series(quote["series"]))
     parts += [f"Warning: {warning}" for warning in quote["warnings"]]

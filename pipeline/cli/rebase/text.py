@@ -29,6 +29,7 @@ def as_text(benefit: dict[str, Any], result: Rebased) -> str:
     if k := result.poukka_k:
         parabola = "" if k.parabola is None else f", and eq. 57 gives {k.parabola:.4f}"
         parts.insert(2, f"Poukka's k (eq. 36) is {k.exact:.4f}. He takes {k.constant}{parabola}.")
+    parts += [f"Warning: {warning}" for warning in result.warnings]
     return "\n\n".join(parts)
 
 

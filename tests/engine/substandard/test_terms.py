@@ -75,12 +75,12 @@ def assert_right(policy, ratings, settings):
     found = loadings_of([policy | rating for rating in ratings], settings)
     for rating, figures, expected in zip(ratings, found, over_standard(*ratings), strict=True):
         extra = [figures[quantity, "exact"] for quantity in ("extra_premium", "extra_reserve")]
-        assert extra == pytest.approx(expected, abs=0.016), rating
+        assert extra == pytest.approx(expected, abs=0.0051), rating
         constant = {"extra_mortality": figures["equivalent_extra_mortality", "exact"]}
         constant["extra_premium_years"] = rating.get("extra_premium_years")
-        assert over_standard(constant)[0, 0] == pytest.approx(expected[0], abs=0.011), rating
+        assert over_standard(constant)[0, 0] == pytest.approx(expected[0], abs=1e-4), rating
         if 0 < (lien := figures.get(("equivalent_lien", "exact"), 0)) <= 1:
-            assert over_standard(rating | {"lien": lien})[0, 0] == pytest.approx(0, abs=0.011), rating
+            assert over_standard(rating | {"lien": lien})[0, 0] == pytest.approx(0, abs=1e-4), rating
     return found
 
 
@@ -98,6 +98,13 @@ def test_the_loadings_are_a_rated_less_a_standard_valuation(tmp_path, case):
 def test_a_refund_of_the_files_premium(tmp_path, case):
     basis, sections, policy, ratings = setting(case, tmp_path, BASIS | {"premium": "contract"})
     assert_right(policy | {"gross_premium": 4321.0}, ratings, config(basis, tmp_path, **sections))
+
+
+def test_premiums_stay_on_the_tariff_under_a_reserve_basis(tmp_path):
+    basis, sections, policy, ratings = setting("gross_refund", tmp_path)
+    sections["products"]["it"]["reserve_basis"] = "other"
+    sections["bases"] = {"main": basis, "other": {"interest": 0.005, "mortality": "soa:34020"}}
+    assert_right(policy, ratings, config(basis, tmp_path, **sections))
 
 
 def test_a_policy_after_the_first_death_keeps_the_extra_premium_set_at_issue(tmp_path):
@@ -132,7 +139,7 @@ def test_a_quote_takes_every_term_as_a_flag(tmp_path, case):
     for name, prefix in (("net_premium", ""), ("gross_premium", "gross_")):
         standard, rated = valued[name]
         found = [quote[f"{part}_{prefix}premium"] for part in ("standard", "extra")]
-        assert found == pytest.approx([standard, rated - standard], abs=0.016)
+        assert found == pytest.approx([standard, rated - standard], abs=0.0051)
 
 
 @pytest.mark.parametrize("case", ["growth", "loan", "gross_refund", "first_death"])

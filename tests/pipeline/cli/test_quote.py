@@ -6,8 +6,10 @@ import re
 
 import pytest
 
+from deckung.pipeline import value
 from deckung.pipeline.cli import main
-from support.builders import ROOT, settings, write_config
+from deckung.pipeline.read.config import parse_config
+from support.builders import ROOT, YEAR_END, frame, settings, write_config
 from support.disability_reference import DisabilityReference, write_tables
 from support.printed import by_key
 from support.reference import Reference
@@ -77,9 +79,59 @@ def test_the_flag_and_the_basis_name_the_same_auxiliary_table(tmp_path, quote):
     assert by_flag["recast"] != quote(flags, plain)["recast"]
 
 
+def test_the_guaranteed_values_of_a_public_tariff_calculator(tmp_path, quote, capsys):
+    # bartlmac/rechner-pipeline, Tarifrechner_KLV.xlsm, sheet Kalkulation, columns RKW and VS_bfr.
+    costs = {"acquisition": 0.025, "acquisition_base": "premium_sum", "collection": 0.025}
+    costs |= {"administration": 0.0008, "administration_paid_up": 0.00125}
+    surrender = {"spread_years": 5, "charge": 0.01, "charge_min": 50, "charge_max": 150, "paid_up_cost": 0.0025}
+    products = {"KLV": {"kind": "endowment", "basis": "main", "surrender": surrender}}
+    basis = {"mortality": "soa:33003", "interest": 0.0175, "expenses": costs}
+    path, flags = (
+        write_config(tmp_path / "c.toml", settings(basis, products=products)),
+        "--age 45 --term 30 --premium-term 20",
+    )
+    years = {row["year"]: row for row in quote(flags, path)["guaranteed_values"]}
+    assert list(years) == list(range(1, 31))
+    assert [years[year]["surrender_value"] for year in (1, 22, 30)] == pytest.approx(
+        [3328.58, 89371.80, 1e5], abs=0.011
+    )
+    assert [years[year]["paid_up_sum"] for year in (1, 10, 20)] == pytest.approx([4898.47, 49266.35, 1e5], abs=0.011)
+    assert main(["quote", str(path), *flags.split()]) == 0
+    assert re.search(r"Year +Surrender value +Paid-up sum\n +1 +3,328\.58 +4,898\.47\n", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize(
+    ("product", "columns", "years"),
+    [
+        ({"kind": "whole_life", "reserve_basis": "other"}, {"extra_mortality": 1.0, "premium_term": 25}, 80),
+        ({"kind": "annuity", "refund": "gross_premiums"}, {"deferral": 15}, 14),
+        ({"kind": "endowment", "lives": "last_survivor"}, {"term": 12, "second_entry_age": 50, "bonus_sum": 900}, 12),
+    ],
+)
+def test_each_guaranteed_value_is_that_of_a_run_in_that_year(tmp_path, quote, product, columns, years):
+    # On a generational table, the year of issue must stay as it is.
+    improved = {"source": "soa:2585", "improvement": {"source": "soa:2583", "base_year": 2012, "formula": "compound"}}
+    products = {"it": product | {"basis": "main", "surrender": {"spread_years": 5, "charge": 0.01}}}
+    keys = settings(
+        {"mortality": "iar", "expenses": {"acquisition": 0.03}}, tables={"iar": improved}, products=products
+    )
+    keys["bases"]["other"] = {"interest": 0.01, "mortality": "sult"}
+    flags = " ".join(f"--{name.replace('_', '-')} {given}" for name, given in columns.items())
+    rows = quote(f"--age 40 {flags}", write_config(tmp_path / "c.toml", keys))["guaranteed_values"]
+    assert [row["year"] for row in rows] == list(range(1, years + 1))
+    for row in (rows[2], rows[-1]):
+        policy = {"product": "it", "entry_age": 40, "sum_insured": 100_000, "elapsed_years": row["year"]} | columns
+        day = YEAR_END.replace(year=YEAR_END.year + row["year"])
+        valued = value(frame([policy]), parse_config(keys | {"valuation_date": day}, "test"))
+        assert valued.select("surrender_value", "paid_up_sum").row(0) == pytest.approx(
+            (row["surrender_value"], row["paid_up_sum"]), abs=0.0051
+        )
+
+
 def test_a_standard_life_has_no_extra(quote):
     found = quote(f"{ON_TABLE} --kind whole_life --extra-mortality 0")
     assert (found["extra_premium"], found["equivalent_lien"], found["figures"]) == (0, None, [])
+    assert found["guaranteed_values"] == []
 
 
 @pytest.mark.parametrize(
@@ -120,6 +172,7 @@ def test_each_year_pays_for_its_own_extra_risk(quote):
     [
         (f"{LIFE} --extra-mortality 1 --rating-shape linear --rating-years 10", None),
         (f"{LIFE} --extra-mortality 1 --rating-shape linear --rating-years 11", "simple lien of 50.00% is unsafe"),
+        ("--table textbook --interest 0.04 --age 25 --term 20", "textbook"),
         (f"{LIFE} --kind term --extra-mortality 3", "No lien can replace"),
         (f"{LIFE} --extra-mortality 0.5 --extra-mortality-final 1", None),
         (f"{LIFE} --extra-mortality 1 --flat-extra 0.002 --auxiliary soa:443", "auxiliary table is not used"),

@@ -130,3 +130,8 @@ def test_the_page_describes_every_method_and_has_todays_errors():
     described = PAGE[PAGE.index("## Methods") : PAGE.index("## Errors")]
     assert [name for name in METHODS if f"`{name}`" not in described] == []
     assert runpy.run_path(str(ROOT / "benchmarks" / "rebase_errors.py"))["table"]() in PAGE
+
+
+def test_the_textbook_table_warns_below_age_30():
+    young, old = (rebase(table="textbook", entry_age=age, interest=0.04, new_interest=0.05) for age in (29, 30))
+    assert (len(young.warnings), old.warnings) == (1, ())
