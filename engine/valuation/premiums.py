@@ -261,7 +261,8 @@ def with_refunds_settled(contracts: Contracts, sizes: int) -> Contracts:
         found[rows], rows = np.maximum(found[rows], per_sum), rows[per_sum > found[rows]]
         if not len(rows):
             break
-    return replace(contracts, refunded_per_sum=np.nan_to_num(found, nan=np.inf))
+    # Where no premium was found, a refund that never runs out makes sure that none is found later.
+    return replace(contracts, refunded_per_sum=np.nan_to_num(found, nan=1e100))
 
 
 def current_premium(cells: Cells, premium: Premium) -> Floats:

@@ -128,9 +128,7 @@ def test_a_killed_overwrite_leaves_the_earlier_run(tmp_path, s3, bucket, scratch
     earlier = run(book, prefect=False, out=out).manifest
     command = ("run", book, "--no-prefect", "--out", out, "--overwrite", "--date", "2027-12-31")
     with running(program("deckung"), *command) as process:
-        s3.watch = lambda method, path: (
-            method == "PUT" and path.endswith("/run/totals.parquet") and process.kill()
-        )
+        s3.watch = lambda method, path: method == "PUT" and path.endswith("/run/totals.parquet") and process.kill()
         assert process.wait() < 0
     s3.watch = None
     assert list(scratch.iterdir())
