@@ -56,7 +56,7 @@ def _methods(
     exact, changed = total[scenario.name, product.name, "exact"], changes(scenario, product)
     what, note = " and ".join(changed), None
     if not changed:
-        note = "the scenario changes nothing for this product"
+        note = "the scenario changes nothing for this product's reserve"
     elif len(changed) > 1:
         note = f"no approximation covers a change of {what} together"
     elif unpriced := scenario.premiums == "recalculated" and product.reserve_basis:

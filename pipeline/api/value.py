@@ -6,9 +6,11 @@ from pathlib import Path
 import polars as pl
 
 from ...engine.contracts.duplicates import duplicate_problems, repeated_ids
+from ...engine.projection.portfolio import Projection
 from ...engine.valuation.screening import screen
 from ...schemas.config import Config
 from ...schemas.errors import InputError
+from ...schemas.reports.reserves import BEST_ESTIMATE
 from ..read.assumptions import load_assumptions
 from ..read.config import load_config
 from ..read.extracts.parsing import parse_frame
@@ -19,13 +21,15 @@ _REASONS_SHOWN = 10
 def value(policies: pl.DataFrame | pl.LazyFrame, config: Config | str | Path) -> pl.DataFrame:
     """Value policies exactly, and return the columns of `reserves.parquet`, unrounded.
 
+    With a `[projection]` in the config, `best_estimate` is among them.
+
     The frame has our own columns, codes and units, so of `[input]` only the defaults and formats apply.
     Policies that are out of scope are left out. Raises `InputError` if a run would reject a row.
     """
     if not isinstance(policies, pl.DataFrame | pl.LazyFrame):
         raise TypeError(f"value takes a polars frame, not {type(policies)}. From pandas: polars.from_pandas(frame).")
     config = config if isinstance(config, Config) else load_config(config)
-    as_ours = config.input.model_copy(update={"columns": {}, "values": {}, "scale": {}, "carry": {}})
+    as_ours = config.input.for_own_columns()
     frame = policies.collect() if isinstance(policies, pl.LazyFrame) else policies
     assumptions, rows = load_assumptions(config), config.execution.chunk_rows
     typed, unread = parse_frame(frame, config.model_copy(update={"input": as_ours}))
@@ -34,7 +38,11 @@ def value(policies: pl.DataFrame | pl.LazyFrame, config: Config | str | Path) ->
     def value_chunk(start: int) -> tuple[pl.DataFrame, pl.DataFrame]:
         found = unread.filter(unread["index"].is_between(start, start + rows - 1)) if len(unread) else unread
         screened = screen(typed.slice(start, rows), assumptions, _moved(found, -start))
-        return screened.valuation.reserves, _moved(screened.problems, start)
+        reserves = screened.valuation.reserves
+        if config.projection:
+            values = Projection.of(screened.valuation, screened.policies).best_estimates()
+            reserves = reserves.with_columns(pl.Series(BEST_ESTIMATE, values))
+        return reserves, _moved(screened.problems, start)
 
     with ThreadPoolExecutor(config.execution.workers) as pool:
         chunks = pool.map(value_chunk, range(0, max(len(typed), 1), rows))

@@ -51,7 +51,8 @@ def check_projection(
 ) -> None:
     """Raise `ValueError` if the projection lacks a basis, or if a key that only it reads would go unheeded."""
     for name, product in products.items():
-        for basis in filter(None, (product.basis, product.reserve_basis, product.dividend and product.dividend.basis)):
+        of_dividends = product.dividend.basis if product.dividend else None
+        for basis in filter(None, (product.basis, product.reserve_basis, of_dividends)):
             if bases[basis].expense_inflation:
                 raise ValueError(
                     f'products.{name}: its basis "{basis}" has `expense_inflation`, which premiums and reserves do '

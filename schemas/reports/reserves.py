@@ -18,6 +18,8 @@ AMOUNTS = (
     "reserve",
     *SINCE_FORMAT_2,
 )
+# A further amount, in a run with a `[projection]`. A carried column may have this name too.
+BEST_ESTIMATE = "best_estimate"
 _SUFFIX = "_deckung"
 
 RESERVES = Report(
@@ -54,5 +56,5 @@ def with_carried(reserves: pl.DataFrame, carried: pl.DataFrame) -> pl.DataFrame:
 def under_own_names(written: pl.LazyFrame) -> pl.LazyFrame:
     """A written report with our columns under their plain names, in place of any carried ones that had taken those."""
     names = written.collect_schema().names()
-    moved = {name + _SUFFIX: name for name in SINCE_FORMAT_2 if name + _SUFFIX in names}
+    moved = {name + _SUFFIX: name for name in (*SINCE_FORMAT_2, BEST_ESTIMATE) if name + _SUFFIX in names}
     return written.drop(moved.values(), strict=False).rename(moved) if moved else written
