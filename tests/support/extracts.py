@@ -1,11 +1,13 @@
 """Read a policy file as a run does, without valuing it."""
 
+import io
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import polars as pl
 import pytest
+import xlsxwriter
 
 from deckung.pipeline.read.extracts.reading import ingest, read_ids, read_piece
 from deckung.schemas.errors import InputError
@@ -54,6 +56,18 @@ def with_columns(**columns):
     usual = {"policy_id": [f"P{n}" for n in range(length)]} | {name: [cell] * length for name, cell in USUAL.items()}
     columns = usual | columns
     return "".join(";".join(row) + "\n" for row in [columns, *zip(*columns.values(), strict=True)])
+
+
+def workbook(merged=(), **sheets):
+    """The bytes of an xlsx file with these rows in each sheet. `merged` holds areas of the first, and their values."""
+    with xlsxwriter.Workbook(data := io.BytesIO(), {"in_memory": True}) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+        for area, value in merged:
+            book.worksheets()[0].merge_range(area, value)
+    return data.getvalue()
 
 
 def refusal(content, **settings):

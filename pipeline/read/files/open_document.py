@@ -1,6 +1,7 @@
 """Look through the XML inside an ods file before it is loaded: one short tag may repeat a cell a billion times."""
 
 import zipfile
+from itertools import product
 from xml.parsers import expat
 
 from ....schemas.errors import InputError
@@ -68,7 +69,8 @@ class _Walk:
         sheet.values += 1
         self.text(given.get("office:string-value", ""))
         if given.get("calcext:value-type") == "error":
-            sheet.errors += [(row, column + step) for step in range(min(columns, 100))]
+            sheet.check(self.origin, list(self.extents)[-1])
+            sheet.errors += product(range(row, row + self.rows), range(column, self.column))
         high, wide = _times(given, "table:number-rows-spanned"), _times(given, "table:number-columns-spanned")
         if high * wide > 1:
             sheet.merged.append((row, column, row + high - 1, column + wide - 1))

@@ -41,6 +41,10 @@ def column(name, cells, **settings):
         ("sex", ["male", " w", "m", "Männlich", "X", ""], ["M", "F", "M", "M", "X", None]),
         ("status", ["Paid Up", "paid-up", "AKT", "lapsed"], ["paid_up", "paid_up", "active", "lapsed"]),
         ("product", ["Whole Life", "TERM ", "other"], ["whole_life", "term", "other"]),
+        ("refund_less_income", ["TRUE", "ja", "0", "non", "", "perhaps"], [True, True, False, False, None, None]),
+        ("second_sex", ["w", "homme"], ["F", "M"]),
+        ("cover", ["Level", "linear fallend", "-"], ["level", "decreasing", None]),
+        ("survivor_share", ["60 %"], [0.6]),
         ("policy_id", ["007", '="008"', "NA", "1e5"], ["007", "008", "NA", "1e5"]),
     ],
 )
@@ -62,6 +66,15 @@ def test_a_spelling_gives_its_value_or_none(name, cells, expected):
         ["Feb 1, 2020", "December 31, 2020"],
         ["1st February 2020", "31 December 2020"],
         ["43862", "44196.0"],
+        ["2020-02-01-00.00.00.000000", "2020-12-31-12.30.00"],
+        ["1er févr. 2020", "31 déc. 2020"],
+        ["1 de febrero de 2020", "31 de diciembre de 2020"],
+        ["1 lutego 2020 r.", "31 grudnia 2020 r."],
+        ["1. helmikuuta 2020", "31. joulukuuta 2020"],
+        ["2020. február 1.", "2020. december 31."],
+        ["2020. 02. 01.", "2020. 12. 31."],
+        ["1 февраля 2020 г.", "31 декабря 2020 г."],
+        ["01-FEB-2020", "31-DIC-2020"],
     ],
 )
 def test_dates(cells):
@@ -82,6 +95,8 @@ def test_what_is_no_date_is_rejected_with_its_row(odd):
         ("sum_insured", ["1.234", "1.5", "1.5", "2,5"], "decimal", ".", 1.234),
         ("issue_date", ["01/02/2020"], "date_format", "%d/%m/%Y", FIRST_OF_FEBRUARY),
         ("issue_date", ["02/01/2020", "13/01/2020", "01/13/2020"], "date_format", "mm/dd/yyyy", FIRST_OF_FEBRUARY),
+        ("issue_date", ["202002", "200807"], "date_format", "%Y%m", FIRST_OF_FEBRUARY),
+        ("issue_date", ["02/2020"], "date_format", "mm/yyyy", FIRST_OF_FEBRUARY),
         ("issue_date", ["31.12.20"], "date_format", "%d.%m.%y", NEW_YEARS_EVE),
         ("issue_date", ["10220", "311220"], "date_format", "%d%m%y", FIRST_OF_FEBRUARY),
         ("birth_date", ["31-Dec-45"], "date_format", "%d-%b-%y", date(1945, 12, 31)),
@@ -93,6 +108,25 @@ def test_where_the_file_cannot_tell_the_message_names_the_key_that_settles_it(na
     message = refusal(with_columns(**{name: cells}))
     assert key in message and f'column "{name}"' in message and " in row " in message
     assert column(name, cells, **{key: setting})[0] == first
+
+
+def test_the_other_months_tell_what_a_name_means():
+    assert column("issue_date", ["1 juin 2020", "1 juil. 2020"]) == [date(2020, 6, 1), date(2020, 7, 1)]
+    for other, month in (("stycznia", 11), ("siječnja", 10)):
+        days = read(with_columns(issue_date=["1 listopada 2020", f"1 {other} 2020"])).policies["issue_date"]
+        assert days.dt.month().to_list() == [month, 1]
+
+
+def test_blanks_and_fillers_are_no_faults():
+    fillers = ["31.12.9999", "00.00.0000", "9999-12-31 00:00:00", "99991231", "0", "31DEC9999", "N/A", "1.1.1900"]
+    found = read(with_columns(maturity_date=["01.02.2020", *fillers], term=["-1"] * 9), blanks=["1.1.1900", -1])
+    assert found.policies["maturity_date"].to_list() == [FIRST_OF_FEBRUARY] + [None] * 8 and not found.problems
+    assert found.policies["term"].null_count() == 9
+
+
+def test_a_column_that_is_carried_or_ignored_is_not_read_by_a_newer_name():
+    for settings in ({"carry": ["cover"]}, {"ignore": ["Cover"]}):
+        assert "cover" not in read(with_columns(cover=["50000"]), **settings).policies.columns
 
 
 def test_one_column_settles_another():

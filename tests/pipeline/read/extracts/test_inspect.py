@@ -45,6 +45,14 @@ def test_a_doubt_is_reported_and_a_config_settles_it(tmp_path, capsys):
     assert main(["inspect", str(tmp_path / "none.csv")]) == 2
 
 
+def test_a_suspect_column_is_drafted_as_a_question(tmp_path, capsys):
+    path = tmp_path / "p.csv"
+    path.write_text(with_columns(X7=["0.04", "0.0275"], agent=["1", "2"]))
+    draft = drafted(capsys, path)
+    assert '# interest = "X7"  # to answer: "X7" looks like a rate' in draft and '# ignore = ["X7"]' in draft
+    assert tomllib.loads(draft)["input"] == {"columns": {}}
+
+
 @pytest.mark.parametrize("path", sorted(SAMPLES.glob("policies/*")), ids=lambda path: path.name)
 def test_the_guesses_for_a_published_file_are_those_of_its_config(capsys, path):
     guessed = config(input=tomllib.loads(drafted(capsys, path))["input"]).input

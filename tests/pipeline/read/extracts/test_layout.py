@@ -162,6 +162,10 @@ def test_a_setting_that_would_do_nothing_is_refused():
         ({"scale": {"term": "1/0"}}, "other than 0"),
         ({"encoding": "hex"}, "no encoding"),
         ({"date_format": "%d/%M/%Y"}, "day, month and year"),
+        ({"time_zone": "Berlin"}, "no time zone"),
+        ({"formulas": {"term": "len(a)"}}, "write a formula"),
+        ({"columns": {"term": ["a", "b"]}}, "only an id or a code"),
+        ({"header": ["a"], "widths": [1, 2]}, "1 names, but there are 2"),
         ({"delimiter": "tab"}, "one ASCII sign"),
     ],
 )

@@ -4,6 +4,7 @@ import zipfile
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from deckung.pipeline.read.files import workbooks
 from deckung.pipeline.read.files.workbooks import Workbook
@@ -45,6 +46,43 @@ def test_a_grid_starts_at_a1_and_hides_nothing(tmp_path):
 def test_a_workbook_past_a_limit_or_damaged_is_refused(tmp_path, edit, cause):
     with pytest.raises(InputError, match=cause):
         Workbook(saved(tmp_path / "w.xlsx", edit, A1=1, B2=2), "w").grid("Sheet")
+
+
+def test_new_errors_and_formulas_at_the_edge_are_no_blanks(tmp_path):
+    path = saved(tmp_path / "w.xlsx", lambda xml: xml.replace(b"#REF!", b"#SPILL!"), A1="#REF!", B1=1, C2="=1+1")
+    assert Workbook(path, "w").grid("Sheet").cells.rows() == [("#ERROR", "1", None), (None, None, "#UNCALCULATED")]
+
+
+def test_what_is_small_in_the_file_and_huge_in_memory_is_refused(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "w.xlsx") as book:
+        book.add_worksheet("Text").write_column(0, 0, ["long " * 6000] * 4000)
+        book.add_worksheet("Stray").write("Z900000", " ")
+        book.add_worksheet("Placeholder").write_row(0, 0, [1, "=2*3"])
+    opened = Workbook(tmp_path / "w.xlsx", "w")
+    for sheet, cause in (("Text", "repeats long texts"), ("Stray", "reaches Z900000")):
+        with pytest.raises(InputError, match=cause):
+            opened.grid(sheet)
+    assert opened.grid("Placeholder").cells.row(0) == ("1", "#UNCALCULATED")
+
+
+def open_document(path, rows):
+    kind = "application/vnd.oasis.opendocument.spreadsheet"
+    table = f'<office:spreadsheet><table:table table:name="S">{rows}</table:table></office:spreadsheet>'
+    with zipfile.ZipFile(path, "w") as package:
+        package.writestr("mimetype", kind)
+        package.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        package.writestr("content.xml", f"<office:document-content>{table}</office:document-content>")
+    return path
+
+
+def test_an_open_document_is_read_within_the_limits(tmp_path):
+    number = '<table:table-cell office:value-type="float" office:value="0.5" table:number-columns-repeated="2"/>'
+    error = '<table:table-cell office:value-type="string" office:string-value="" calcext:value-type="error"/>'
+    row = f'<table:table-row table:number-rows-repeated="{{}}">{number}{error}</table:table-row>'
+    grid = Workbook(open_document(tmp_path / "w.ods", row.format(2)), "w").grid("S")
+    assert grid.cells.rows() == [("0.5", "0.5", "#ERROR")] * 2
+    with pytest.raises(InputError, match="limit"):
+        Workbook(open_document(tmp_path / "w.ods", row.format(10**9)), "w")
 
 
 def test_the_size_once_unpacked_is_limited(tmp_path, monkeypatch):
