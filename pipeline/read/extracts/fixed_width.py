@@ -21,14 +21,16 @@ def aligned_starts(header: str, lines: Sequence[str]) -> list[int]:
     lines = [line for line in lines if len(re.findall(r"\s\d", line)) > 1]
     filled = {place for line in (header, *lines) for place, sign in enumerate(line) if not sign.isspace()}
     edges = sorted(place for place in filled if place - 1 not in filled)
-    # Each field has a name and values. The second word of a name or of a value stays with its first.
-    starts = [
-        start
-        for start, end in _spans(edges)
-        if header[start:end].strip()
-        and (any(line[start:end].strip() for line in lines) or not header[start - 2].strip())
-    ]
-    return [0, *starts[1:]] if lines else [0]
+    spans = list(_spans(edges))
+    has_values = [any(line[start:end].strip() for line in lines) for start, end in spans]
+    starts = [0]
+    for number, (start, end) in enumerate(spans[1:], 1):
+        # The second word of a value has no name above it, and one word of a name has no values below it.
+        is_one_name = header[start - 2 : start + 1].count(" ") == 1 and not (
+            has_values[number - 1] and has_values[number]
+        )
+        starts += [start] * (bool(header[start:end].strip()) and not is_one_name)
+    return starts if lines else [0]
 
 
 def cut(line: str, starts: Sequence[int]) -> list[str]:

@@ -67,6 +67,7 @@ TOPICS = {
         "premium_term",
         "Do premiums end before the policy?",
         "premium+period premium+end",
+        "paid",
         holds="years",
         neutral=(),
         is_single=True,
@@ -111,7 +112,8 @@ def is_aside(name: str) -> bool:
     """Whether a header says that its column has no bearing on a reserve, as an agent's status has none."""
     if meaning(name):
         return False
-    return speaks_of(name, "aside") or (speaks_of(name, "holder") and not speaks_of(name, "status"))
+    is_of_holder = speaks_of(name, "holder") and named_topic(name) in (None, TOPICS["second_life"])
+    return is_of_holder or speaks_of(name, "aside")
 
 
 @lru_cache(4096)

@@ -18,6 +18,7 @@ def chapter(draft: Draft) -> Chapter:
     for name, entry in manifest["tables"].items():
         parts = entry.get("files", {})
         sources |= parts if len(parts) > 1 else {name: entry["sha256"]}
+    sources |= {entry["source"]: entry["sha256"] for entry in manifest.get("curves", {}).values()}
     if "previous" in manifest:
         sources["manifest.json of the earlier run"] = manifest["previous"]["manifest_sha256"]
     tables = [
