@@ -1,15 +1,63 @@
-"""A run from text files, against the same run from Parquet."""
+"""A run from text files, against the same run from Parquet; and what the checks of the input add to a run."""
 
+import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import polars as pl
-from harness import run_usage, write_endowments
+from harness import in_new_process, run_usage, write_endowments
 
-SIZE = 10_000_000
+SIZE, CHECKED = 10_000_000, 1_000_000
+UNREAD = ("name", "address", "agent", "region", "fund", "currency", "surrender_value", "paid_to")
 
 
 def measure(scratch: Path) -> Iterator[str]:
+    yield from cost_of_checks(scratch)
+    yield from text_against_parquet(scratch)
+
+
+def cost_of_checks(scratch: Path) -> Iterator[str]:
+    """The same million policies with eight columns that are not read, with the checks and without."""
+    config = write_endowments(scratch / "checks", CHECKED)
+    number = pl.int_range(CHECKED).shuffle(seed=0)
+    policies = pl.read_parquet(config.with_name("policies.parquet")).with_columns(
+        name=pl.format("Insured {}", number),
+        address=pl.format("{} Mill Lane", number % 5_000),
+        agent=number % 700,
+        region=pl.format("R{}", number % 12),
+        fund=number % 3,
+        currency=pl.lit("EUR"),
+        surrender_value=number * 0.37,
+        paid_to=pl.date(2026, 1 + number % 12, 1 + number % 28),
+    )
+    policies.write_parquet(config.with_name("policies.parquet"))
+    policies.write_csv(config.with_name("policies.csv"))
+    for name in ("policies.parquet", "policies.csv"):
+        checked, unchecked = in_new_process(partial(_processor_times, name), config).split()
+        more = float(checked) / float(unchecked) - 1
+        yield f"{CHECKED:,} policies from {name}: {checked} s of processor time, {more:+.1%} for the checks"
+
+
+def _processor_times(name: str, path: Path) -> str:
+    from deckung.pipeline import load_config, run
+    from deckung.pipeline.batch.sections import extracts
+
+    def seconds(**settings: object) -> float:
+        config, start = load_config(path), time.process_time()
+        config = config.model_copy(update={"input": config.input.model_copy(update=settings)})
+        assert run(config, policies=[path.with_name(name)], overwrite=True, prefect=False).passed
+        return time.process_time() - start
+
+    def unchecked() -> float:
+        with patch.multiple(extracts, collect=lambda chunk: None, conclude=lambda draft: None):
+            return seconds(ignore=UNREAD)
+
+    return " ".join(f"{min(times):.2f}" for times in zip(*((seconds(), unchecked()) for _ in range(3)), strict=True))
+
+
+def text_against_parquet(scratch: Path) -> Iterator[str]:
     config = write_endowments(scratch / "extracts", SIZE)
     policies = pl.scan_parquet(config.with_name("policies.parquet"))
     clean, german = config.with_name("clean.csv"), config.with_name("german.csv")
