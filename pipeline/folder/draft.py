@@ -12,12 +12,14 @@ import polars as pl
 from pydantic import TypeAdapter
 
 from ...engine.contracts.assumptions import Assumptions
+from ...engine.numerics.money import rounded
+from ...engine.projection.portfolio import Projection
 from ...engine.valuation.portfolio import Valuation
 from ...engine.valuation.screening import Screened
 from ...engine.valuation.totals import in_cents
 from ...schemas.config import Config
 from ...schemas.reports.report import Report
-from ...schemas.reports.reserves import RESERVES
+from ...schemas.reports.reserves import BEST_ESTIMATE, RESERVES
 from ..read.assumptions import restore_assumptions
 from ..read.extracts.reading import Parsed, Piece
 from ..read.sources.copies import Source
@@ -98,9 +100,16 @@ class Chunk:
         return self.screened.valuation
 
     @cached_property
+    def projection(self) -> Projection:
+        return Projection.of(self.valuation, self.screened.policies)
+
+    @cached_property
     def reserves(self) -> pl.DataFrame:
         """This chunk's rows of `reserves.parquet`."""
-        return RESERVES.conform(in_cents(self.valuation.reserves, self.job.assumptions))
+        rows = RESERVES.conform(in_cents(self.valuation.reserves, self.job.assumptions))
+        if not self.job.config.projection:
+            return rows
+        return rows.with_columns(rounded(pl.lit(pl.Series(BEST_ESTIMATE, self.projection.best_estimates()))))
 
     def keep(self, name: str, part: pl.DataFrame) -> None:
         """Leave a frame for `Draft.parts`."""
