@@ -32,7 +32,7 @@ def collect(chunk: Chunk) -> None:
     chunk.keep("profiles", pl.DataFrame({"profile": seen}, {"profile": pl.String}))
 
     tariff = without(_tariff_premiums(chunk), ended).to_series() if "gross_premium" in policies.columns else None
-    signs = count_signs(policies, rows, tariff).with_columns(file=pl.lit(file))
+    signs = count_signs(policies, tariff).with_columns(file=pl.lit(file))
     sums = policies.select(amount="sum_insured", row=rows)
     largest = pl.all().get(pl.col("amount").arg_max(), null_on_oob=True)
     sums = sums.select(largest, total=pl.col("amount").sum(), rows=pl.len(), file=pl.lit(file))

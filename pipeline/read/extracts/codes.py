@@ -58,6 +58,11 @@ def all_among(text: pl.Series, codes: Sequence[str]) -> bool:
     return not left or any(not (left := left - int((text == code).sum())) for code in codes)
 
 
+def is_constant(values: pl.Series) -> bool:
+    """Whether there are values, and all are the same. That is quicker to see than to count them."""
+    return len(values) > 0 and all(part.eq_missing(values.head(1)).all() for part in (values.head(100), values))
+
+
 def look_up(text: pl.Series, table: Mapping[str, str]) -> pl.Series:
     """Each text's entry, or null: by the exact key, or else by the one key that differs only in case and spacing."""
     entries = pl.DataFrame({"key": list(table), "entry": list(table.values())}, {"key": pl.String, "entry": pl.String})

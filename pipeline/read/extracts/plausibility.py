@@ -6,6 +6,7 @@ from datetime import date
 
 import polars as pl
 
+from .codes import is_constant
 from .odd_rows import STARTS_WITH_TOTAL
 
 _TERM, _AGE, _BORN, _ISSUED = pl.col("term"), pl.col("entry_age"), pl.col("birth_date"), pl.col("issue_date")
@@ -132,8 +133,8 @@ SIGNS = (
 )
 
 
-def count_signs(policies: pl.DataFrame, rows: pl.Series, tariff: pl.Series | None) -> pl.DataFrame:
-    """For each sign and product the rows `among`, the `hits`, those with `proof`, and the `first` hit's row.
+def count_signs(policies: pl.DataFrame, tariff: pl.Series | None) -> pl.DataFrame:
+    """For each sign and product the rows `among`, the `hits`, those with `proof`, and the `first` id of a hit.
 
     `tariff` is the net premium of one policy.
     """
@@ -150,12 +151,19 @@ def count_signs(policies: pl.DataFrame, rows: pl.Series, tariff: pl.Series | Non
     flags = frame.select(
         flag.alias(f"{number} {name}")
         for number, sign in signs.items()
-        for name, flag in {"among": sign.among, "hits": sign.hit, "proof": sign.hit & sign.proof}.items()
+        for name, flag in {"among": sign.among, "hits": sign.hit, "proof": sign.proof}.items()
     )
+    flags = flags.with_columns(pl.col(f"{number} proof") & pl.col(f"{number} hits") for number in signs)
     # Most flags are false throughout, and need no counting by product.
-    flags = flags.select(flag for flag in flags if flag.any()).with_columns(policies["product"], row=rows)
-    firsts = (pl.col("row").filter(name).first().alias(f"{name} first") for name in flags.columns if "hits" in name)
-    counted = flags.group_by("product").agg(pl.exclude("row").sum(), *firsts)
+    flags = flags.select(flag for flag in flags if flag.any())
+    sums = [pl.col(flags.columns).sum()]
+    sums += [pl.col("policy_id").filter(name).min().alias(f"{name} first") for name in flags.columns if "hits" in name]
+    flags, products = flags.with_columns(policies["product"], policies["policy_id"]), policies["product"]
+    counted = (
+        flags.select(pl.first("product"), *sums)
+        if is_constant(products)
+        else flags.group_by("product", maintain_order=True).agg(sums)
+    )
     found = [
         (
             number,
@@ -166,21 +174,20 @@ def count_signs(policies: pl.DataFrame, rows: pl.Series, tariff: pl.Series | Non
         for sums in counted.to_dicts()
         for number in signs
     ]
-    schema = {"sign": pl.Int64, "product": pl.String} | dict.fromkeys((*_FIGURES, "first"), pl.Int64)
+    schema = {"sign": pl.Int64, "product": pl.String} | dict.fromkeys(_FIGURES, pl.Int64) | {"first": pl.String}
     return pl.DataFrame(found, schema, orient="row")
 
 
 def findings(counts: pl.DataFrame) -> Iterator[tuple[str, str]]:
     """The name and a sentence for each sign that shows in the whole portfolio, in one product or in one file.
 
-    `counts` are those of `count_signs`, with the `file`, in the order of the input.
+    `counts` are those of `count_signs`, with the `file`.
     """
     for (number,), parts in counts.sort("sign", maintain_order=True).group_by("sign", maintain_order=True):
         sign = SIGNS[int(str(number))]
         among, hits, proof = (pl.col(name).sum() for name in _FIGURES)
         shows = (hits >= sign.least) & (hits >= sign.share * among) & (proof > 0)
-        shown = parts.filter(shows | shows.over("product") | shows.over("file"), pl.col("hits") > 0)
-        if len(shown):
-            file, count = shown["file"][0], int(shown["hits"].sum())
-            first = shown.filter(file=file)["first"].min()
-            yield sign.finding, f"{count:,} row{'s' * (count != 1)} (first {file}, row {first!s}) with {sign.text}"
+        groups = (parts.filter(test, pl.col("hits") > 0) for test in (shows, shows.over("product"), shows.over("file")))
+        if (shown := next((group for group in groups if len(group)), None)) is not None:
+            count, first = int(shown["hits"].sum()), str(shown["first"].min())[:60]
+            yield sign.finding, f"{count:,} row{'s' * (count != 1)}, such as policy {first}, with {sign.text}"

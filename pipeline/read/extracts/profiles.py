@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from .codes import EXACT, filled_text, without_blanks
+from .codes import EXACT, filled_text, is_constant, without_blanks
 from .dates import NO_DATE, as_dates
 from .names import key
 from .topics import is_about_status, is_settled, named_topic
@@ -48,7 +48,9 @@ def profiles(file: str, unread: pl.DataFrame, policies: pl.DataFrame, blanks: Co
         if "status" in policies.columns and is_about_status(column.name):  # it matters only where it says more
             column = column.filter(policies["status"].fill_null("active") == "active")
         rows, step = len(column), 1
-        if column.head(_SAMPLE_ROWS).n_unique() > MOST_VALUES:
+        if is_constant(column):
+            step = rows
+        elif column.head(_SAMPLE_ROWS).n_unique() > MOST_VALUES:
             step = max(rows // _SAMPLE_ROWS, 1)
         counted = column.gather_every(step).alias("value").value_counts()
         text = filled_text(without_blanks(counted["value"], blanks)).str.strip_prefix(EXACT).str.head(100)

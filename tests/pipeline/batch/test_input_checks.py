@@ -28,7 +28,7 @@ def failed(result):
 
 
 def found(policies, tariff=None):
-    counts = count_signs(policies, pl.int_range(len(policies), eager=True), tariff)
+    counts = count_signs(policies, tariff)
     return [name for name, _ in findings(counts.with_columns(file=pl.lit("p")))]
 
 
@@ -97,7 +97,7 @@ def test_a_run_fails_until_the_column_is_ignored_and_the_finding_accepted(tmp_pa
         for rows in (1000, 13)
     )
     assert whole == cut and '"lapse_date" looks like an exit' in whole["input_accounted"]
-    assert "flat_extra_per_mille: 12 rows (first policies.csv, row 3)" in whole["plausible"]
+    assert "flat_extra_per_mille: 12 rows, such as policy P1," in whole["plausible"]
     accept = {"accept": ["flat_extra_per_mille", "premium_off_tariff"]}
     settled = run_on(tmp_path, policies, input={"ignore": ["lapse_date"]}, **QUICK | {"checks": accept})
     assert settled.passed and [finding["name"] for finding in settled.manifest["findings"]] == accept["accept"]
