@@ -34,7 +34,7 @@ def refusal(**keys: object) -> str | None:
 def outcome(name: str) -> str:
     reason = refusal(source=name)
     if reason is None:
-        return "Loads as rates"
+        return "Loads as rates, but not as mortality" if load_table(name).other_decrement else "Loads as rates"
     if "`improvement" in reason:
         scale = {"source": name, "base_year": 2012, "formula": "compound"}
         reason = refusal(law="makeham", A=0.0, B=1e-5, c=1.1, omega=100, improvement=scale)

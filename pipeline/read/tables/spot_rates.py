@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import date
+from itertools import accumulate
 
 import numpy as np
 
@@ -91,7 +92,9 @@ class SpotRates:
         """The date may stand in a column, above the rates, in a title or in the file's name. The first counts."""
         named: set[date] = set()
         for place in (place for place, cell in enumerate(self.rows[self.body[0]]) if _dates(cell)):
-            by_row = {row: _dates(self.rows[row][place]) for row in self.body}
+            # A blank repeats the date above it.
+            dates = accumulate((_dates(self.rows[row][place]) for row in self.body), lambda above, own: own or above)
+            by_row = dict(zip(self.body, dates, strict=True))
             # A column with another date in each row holds the days of payment.
             if len(set(map(frozenset, by_row.values()))) < len(by_row):
                 named = set().union(*by_row.values())
@@ -142,7 +145,7 @@ class SpotRates:
         cells = [self.rows[row][self.column.place] for row in rows]
         for row, cell in zip(rows, cells, strict=True):
             if not is_numeric(cell):
-                found = "blank" if is_blank(cell) and len(as_text(cell)) < 2 else f'missing ("{cell}")'
+                found = "blank" if is_blank(cell) and len(as_text(cell)) < 2 else f'missing: "{cell}" is no number'
                 maturity = as_text(self.rows[row][self.maturity])
                 raise self._refusal(f"the curve has a gap: the rate for maturity {maturity} is {found}.", row)
         point = "," if any("," in as_text(cell) for cell in cells) else "."

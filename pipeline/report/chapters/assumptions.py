@@ -70,6 +70,8 @@ def _settings(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any, 
     for name, field in type(section).model_fields.items():
         value, key = getattr(section, name), prefix + name
         if isinstance(value, BaseModel):
+            if field.default is None and not _changes(value):
+                yield key, "set, with its defaults", None
             yield from _settings(value, f"{key}.")
         elif isinstance(value, dict) and any(isinstance(inner, BaseModel) for inner in value.values()):
             for label, inner in value.items():
@@ -119,7 +121,7 @@ def _of_basis(basis: BasisConfig) -> Iterator[tuple[str, Any, Any]]:
     for key, value, default in _settings(basis):
         if key == "interest":
             yield key, None if basis.curve else value, ...
-        elif key.split(".")[0] != "classes":
+        elif key.split(".")[0] != "classes" and key != "interest_reserve":
             yield key, value, default
 
 

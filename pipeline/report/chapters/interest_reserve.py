@@ -22,8 +22,8 @@ def chapter(draft: Draft) -> Chapter | None:
     exact = exact.with_columns(side=pl.col("reference_rate").rank("dense").over("product") - 1)
     opening = (
         "Where a policy's rate of interest is above the reference rate, its reserve is valued again: at the reference "
-        "rate for the next years, and with its premiums unchanged. What that exceeds its floored reserve by is the "
-        "interest reserve. Only products whose basis has one are shown."
+        "rate for the next years, and with its premiums unchanged. The interest reserve is the excess of that value "
+        "over the reserve after its floors. Only products whose basis has one are shown."
     )
     tables = [_by_product(exact.filter(side=1)), *_other_rates(exact), _estimates(rows.filter(quantity="increase"))]
     return Chapter("Interest reserve", opening, tables)

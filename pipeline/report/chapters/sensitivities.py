@@ -35,7 +35,10 @@ def chapter(draft: Draft) -> Chapter:
         _approximations(rows.filter(pl.col("method") != "exact")),
         _durations(draft),
     ]
-    opening = "Each scenario is an exact revaluation of the booked measure before the floor. Assumptions defines them."
+    opening = (
+        "Each scenario is an exact revaluation of the booked measure, without floors or an interest reserve. The "
+        "chapter Assumptions defines the scenarios."
+    )
     return Chapter(_TITLE, opening, tables)
 
 
