@@ -15,9 +15,11 @@ import polars as pl
 
 from ..contracts.amounts import Yearly
 from ..contracts.cells import Cells
+from ..contracts.contract import THROUGHOUT
 from ..contracts.model import Model
 from ..contracts.streams import Streams, payments
-from ..numerics.arrays import Floats
+from ..numerics.arrays import Bools, Floats, Ints, distinct
+from ..numerics.recursion import policy_years
 from ..valuation.book import Book
 from ..valuation.incomes import Calendar
 from ..valuation.kernel import anniversaries, in_states, streams_of
@@ -41,33 +43,65 @@ class _Year(NamedTuple):
     interest: Floats
 
 
-def roll_forward(valuation: Valuation, later: pl.DataFrame) -> dict[str, Floats]:
-    """Each of `FLOWS` for each row, signed as it changes the reserve, up to the time in `later`, which has `CLOCK`."""
-    terms = valuation.terms
-    flows = {name: np.zeros(len(terms)) for name in FLOWS}
-    first, last = terms["elapsed_years"].to_numpy(), later["elapsed_years"].to_numpy()
-    opened, closed = terms["year_fraction"].to_numpy(), later["year_fraction"].to_numpy()
-    for offset in range(int((last - first).max(initial=-1)) + 1):
-        year = first + offset
-        rows = np.flatnonzero((year <= last) & (np.where(year == last, closed, 1.0) > (0.0 if offset else opened)))
-        if not len(rows):
-            continue
-        in_year = Valuation.of(terms[rows].with_columns(elapsed_years=year[rows]), valuation.assumptions)
-        calendar = in_year.calendar(np.arange(len(rows)))
+class Rolled(NamedTuple):
+    """For each row. One whose terms would have ended it by the later date stays where it was."""
+
+    flows: dict[str, Floats]  # each of `FLOWS`, signed as it changes the reserve
+    measure: Floats  # the booked one, at the later date
+    in_force: Bools
+
+
+def roll_forward(valuation: Valuation, later: pl.DataFrame) -> Rolled:
+    """Let time pass up to that in `later`, which has the columns of `CLOCK` and the policy's own time in force."""
+    terms, term = valuation.terms, valuation.column("written_term")
+    first = terms["elapsed_years"].to_numpy()
+    years = np.maximum(later["elapsed_years"].to_numpy() - first, 0)
+    books, cells = _in_coming_years(valuation, int(years.max(initial=0)) + 1)
+
+    def after(years: Ints | int, clock: pl.DataFrame) -> Valuation:
+        arrangement = replace(valuation.arrangement, cell=cells[years, valuation.arrangement.cell])
+        return Valuation(terms.with_columns(clock), valuation.assumptions, arrangement, books)
+
+    expired = (later["policy_years"] + later["policy_fraction"]).to_numpy() > np.where(term == THROUGHOUT, np.inf, term)
+    in_force = ~(expired | after(years, later).per_policy(Book.failed).astype(bool))
+    later = later.select(pl.when(pl.Series(in_force)).then(name).otherwise(terms[name]).alias(name) for name in CLOCK)
+    years *= in_force
+
+    flows, by_book = {name: np.zeros(len(terms)) for name in FLOWS}, list(zip(*map(_whole_year, books), strict=True))
+    for year in range(len(cells) if books else 0):
+        in_year = after(year, terms.select(CLOCK))
+        calendar = in_year.calendar(np.arange(len(terms)))
         whole = np.array(np.broadcast_arrays(1.0, 1.0, calendar.whole_year, 0.0))
-        shares = np.where((year == last)[rows], _shares(in_year, calendar, later[rows]), whole)
-        of_year, earned, paid, accrued = shares - (0.0 if offset else _shares(in_year, calendar, in_year.terms))
-        by_book = zip(*map(_whole_year, in_year.books), strict=True)
+        shares = np.where(year == years, _shares(in_year, calendar, later), whole)
+        of_year, earned, paid, accrued = shares - (0.0 if year else _shares(in_year, calendar, terms))
         premium, expenses, income, interest, cost_of_risk, curve_roll = (in_year.amounts(flow) for flow in by_book)
         # Instalments fall due by the calendar, but the reserve moves by days. The gap is a matter of timing.
         timing = premium * (of_year - earned) - income * (of_year * calendar.whole_year - paid - accrued)
-        flows["premiums"][rows] += premium * earned
-        flows["expenses"][rows] -= expenses * of_year
-        flows["interest"][rows] += interest * of_year + timing
-        flows["cost_of_risk"][rows] -= cost_of_risk * of_year
-        flows["benefits_paid"][rows] -= income * paid
-        flows["curve_roll"][rows] += curve_roll * of_year
-    return flows
+        of_flows = {
+            "premiums": premium * earned,
+            "expenses": -expenses * of_year,
+            "interest": interest * of_year + timing,
+            "cost_of_risk": -cost_of_risk * of_year,
+            "benefits_paid": -income * paid,
+            "curve_roll": curve_roll * of_year,
+        }
+        passed = (year <= years) & (of_year > 0)
+        for name, amounts in of_flows.items():
+            flows[name] += np.where(passed, amounts, 0.0)
+    return Rolled(flows, after(years, later).booked_measure(), in_force)
+
+
+def _in_coming_years(valuation: Valuation, years: int) -> tuple[tuple[Book, ...], Ints]:
+    """Books of every cell in this year and the next ones, and `[years on, cell]` the place of each in them."""
+    books, places, first = [], [np.empty((years, 0), np.int64)], 0
+    for book in valuation.books:
+        contract = np.tile(book.cells.contract, years)
+        elapsed = (book.cells.elapsed + policy_years(years)).ravel()
+        place, one = distinct([contract, elapsed], len(contract))
+        books.append(Book.of(Cells(book.tariff.cells.contracts, contract[one], elapsed[one]), book.sizes))
+        places.append(first + place.reshape(years, -1))
+        first += len(one)
+    return tuple(books), np.hstack(places)
 
 
 def _shares(valuation: Valuation, calendar: Calendar, clock: pl.DataFrame) -> Floats:
@@ -125,7 +159,7 @@ def _this_year(cells: Cells, years: int, by_state: Mapping[int, Yearly | None]) 
     """For each cell, the figure of its state in its current year."""
     found, state = np.zeros(len(cells)), cells.contracts.state[cells.contract]
     for of, yearly in by_state.items():
-        if yearly is not None and (rows := state == of).any():
+        if yearly is not None and (rows := (state == of) & (cells.elapsed < years)).any():
             found[rows] = np.broadcast_to(yearly, (years, len(cells.contracts)))[
                 cells.elapsed[rows], cells.contract[rows]
             ]

@@ -6,19 +6,18 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 
+from ...schemas.policies import AGE_LIMIT
 from ...schemas.reports.movement import STEPS
 from ..audit.comparison import HALF_CENT, rounding_tolerance
 from ..contracts.assumptions import Assumptions
-from ..contracts.contract import THROUGHOUT
 from ..contracts.terms import filled_in, given, resolve
 from ..numerics.arrays import Bools, Floats
 from ..numerics.dates import months_between
 from ..numerics.money import cents, fixed, from_cents, from_fixed, rounded
-from ..valuation.book import Book
 from ..valuation.portfolio import Valuation
 from ..valuation.screening import screen
 from ..valuation.totals import booked_measure
-from .roll_forward import CLOCK, FLOWS, roll_forward
+from .roll_forward import CLOCK, roll_forward
 
 _ADDED = ("floors", "interest_reserve")
 _KEY = ["policy_id", "product"]
@@ -92,7 +91,7 @@ def _changes(old: Side, new: Side) -> dict[str, Floats]:
     old_basis = replace(old.assumptions, config=config)
     changes, rolled, reached = _pass_time(old, new, old_basis)
     on_new_basis = _measure(new.rows, new.assumptions)
-    on_old_basis = _measure(new.rows, old_basis)
+    on_old_basis = on_new_basis if _value_alike(old_basis, new.assumptions) else _measure(new.rows, old_basis)
     # Where the old basis cannot value the new terms, they are the cause, unless it cannot value the old ones either.
     on_old_basis = np.where(np.isnan(on_old_basis), np.where(reached, on_new_basis, rolled), on_old_basis)
     changes["altered_policies"] = np.nan_to_num(on_old_basis - rolled)
@@ -104,23 +103,30 @@ def _changes(old: Side, new: Side) -> dict[str, Floats]:
     return changes
 
 
-def _pass_time(old: Side, new: Side, old_basis: Assumptions) -> tuple[dict[str, Floats], Floats, Bools]:
-    """On the old terms and basis: the flows up to the new date, the measure then, and who is still in force then.
+def _value_alike(old: Assumptions, new: Assumptions) -> bool:
+    """Whether no policy can have another measure on one than on the other."""
 
-    A policy that its old terms would have ended by that date stays where it was.
-    """
+    def figures(of: Assumptions) -> list[Floats]:
+        phases = [phase for table in of.tables.values() for phase in (table, table.deferred) if phase]
+        return [*(phase.layers() for phase in phases), *(curve.forwards(AGE_LIMIT) for curve in of.curves.values())]
+
+    if any(getattr(old.config, key) != getattr(new.config, key) for key in ("bases", "products", "ratings")):
+        return False
+    before, after = figures(old), figures(new)
+    same = (np.array_equal(one, other, equal_nan=True) for one, other in zip(before, after, strict=True))
+    return (list(old.tables), list(old.curves), len(before)) == (
+        list(new.tables),
+        list(new.curves),
+        len(after),
+    ) and all(same)
+
+
+def _pass_time(old: Side, new: Side, old_basis: Assumptions) -> tuple[dict[str, Floats], Floats, Bools]:
+    """On the old terms and basis: the flows up to the new date, the measure then, and who is still in force then."""
     valuation, valued = _value(old.rows, old.assumptions)
-    terms, clock = valuation.terms, _later_clock(old, new, old_basis).filter(valued)
-    later = Valuation.of(terms.with_columns(clock), old.assumptions)
-    years = clock["policy_years"].to_numpy() + clock["policy_fraction"].to_numpy()
-    term = terms["written_term"].to_numpy()
-    ended = later.per_policy(Book.failed).astype(bool) | ((years > term) & (term != THROUGHOUT))
-    if ended.any():
-        clock = clock.select(pl.when(pl.Series(ended)).then(terms[name]).otherwise(name).alias(name) for name in CLOCK)
-        later = Valuation.of(terms.with_columns(clock), old.assumptions)
-    flows = roll_forward(valuation, clock)
-    flows = {name: _spread(flows[name], valued, 0.0) for name in FLOWS}
-    return flows, _spread(_booked_measure(later), valued, np.nan), _spread(1.0 - ended, valued, 0.0) > 0
+    rolled = roll_forward(valuation, _later_clock(old, new, old_basis).filter(valued))
+    flows = {name: _spread(amounts, valued, 0.0) for name, amounts in rolled.flows.items()}
+    return flows, _spread(rolled.measure, valued, np.nan), _spread(1.0 * rolled.in_force, valued, 0.0) > 0
 
 
 def _later_clock(old: Side, new: Side, old_basis: Assumptions) -> pl.DataFrame:
@@ -154,11 +160,7 @@ def _value(rows: pl.DataFrame, assumptions: Assumptions) -> tuple[Valuation, Boo
 def _measure(rows: pl.DataFrame, assumptions: Assumptions) -> Floats:
     """Each row's booked measure before the floor; NaN where these assumptions cannot value it."""
     valuation, valued = _value(rows, assumptions)
-    return _spread(_booked_measure(valuation), valued, np.nan)
-
-
-def _booked_measure(valuation: Valuation) -> Floats:
-    return valuation.at_balance_date([book.reserves(book.booked_measure) for book in valuation.books])
+    return _spread(valuation.booked_measure(), valued, np.nan)
 
 
 def _spread(values: Floats, places: Bools, elsewhere: float) -> Floats:

@@ -60,7 +60,9 @@ def at_near_rates(cells: Cells, rates: Sequence[NearRate], years: int) -> list[t
             discount = near.contracts.discount[block.contract] ** span
             for name, stream in payments(near).items():
                 for_ever = near.present_values(stream)
-                later = (chances[name][of] * (values[name][of].take(end) - for_ever[of].take(end)) for of in for_ever)
+                gaps = {of: values[name][of].take(end) - for_ever[of].take(end) for of in for_ever}
+                # A state that cannot be reached may lack its rates.
+                later = (np.where(chances[name][of] == 0, 0.0, chances[name][of] * gap) for of, gap in gaps.items())
                 figures[name][:, rows] = in_states(for_ever, state, start) + discount * sum(later)
     for figures in found:
         figures["premiums"][0] *= ~cells.contracts.is_single_premium[cells.contract]
@@ -79,9 +81,9 @@ def along_path(cells: Cells, rate: NearRate, years: int) -> tuple[Streams, Strea
 def _chances(model: Model, state: Ints, start: Ints, span: Ints, after_death: Yearly) -> dict[int, Floats]:
     """The chance of being in each state after `span` years, from places in an array `[policy year, contract]`."""
     chances = {of: np.broadcast_to(state == of, start.shape).astype(np.float64) for of in model.moves}
-    leaving = {of: model.leaving(of) for of in model.moves if model.moves[of]}
+    leaving = {of: np.nan_to_num(model.leaving(of)) for of in model.moves if model.moves[of]}
     moving = {
-        (of, target): chance * after_death if target == DEAD else chance
+        (of, target): np.nan_to_num(chance * after_death if target == DEAD else chance)
         for of in reversed(model.moves)
         for target, chance in model.moves[of].items()
         if target in model.moves

@@ -114,6 +114,9 @@ class Valuation:
         """Each row's net, Zillmer or gross reserve at the balance date, before any floor."""
         return self.at_balance_date([book.reserves(name) for book in self.books])
 
+    def booked_measure(self) -> Floats:
+        return self.at_balance_date([book.reserves(book.booked_measure) for book in self.books])
+
     def at_balance_date(self, reserves: Sequence[tuple[Floats, Floats]]) -> Floats:
         """Each row's reserve, from tV and (t+1)V of each book."""
         amounts = self.interpolate(reserves)
@@ -203,7 +206,10 @@ class Valuation:
             if (terms := book.product.basis.config.interest_reserve) and rate is not None and exceeds(book, rate).any():
                 added = increase(book, at_near_rates(book.cells, [capped_at(rate)], terms.years)[0])
                 above = exceeds(book, rate)[holding.cell]
-                strengthened[holding.rows[above]] = (holding.measure + holding.amounts(added))[above]
+                # A fault must not pass for a rate that is not lower; no report takes an infinite amount.
+                strengthened[holding.rows[above]] = np.nan_to_num(holding.measure + holding.amounts(added), nan=np.inf)[
+                    above
+                ]
         return strengthened
 
     def _balance_sheet(self) -> dict[str, Floats]:

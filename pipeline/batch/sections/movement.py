@@ -1,7 +1,7 @@
 """The movement of the reserve since the run that `--previous` names."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from pathlib import Path
 
 import polars as pl
@@ -39,36 +39,41 @@ def conclude(draft: Draft) -> None:
     draft.check("previous_run_unchanged", 0, len(changed), 0, detail)
 
     partitions = max(count_rows(folder, RESERVES) for folder in (previous, job.folder)) // PARTITION_ROWS + 1
-    with readable(previous):
-        old = _partition(previous, earlier, partitions, job.work / "opening")
-        if read_manifest(previous)["format_version"] == 1:
-            old = (replace(side, uncorrected=True) for side in old)
-    new = _partition(job.folder, job.assumptions, partitions, job.work / "closing")
-    sums, astray, examples = [], 0, []
-    for sides in zip(old, new, strict=True):
-        of_partition, ids = step_sums(*sides)
-        sums.append(of_partition)
-        astray += len(ids)
-        examples += ids.sort().head(1).to_list()
+    uncorrected = read_manifest(previous)["format_version"] == 1
+
+    def steps_of(partition: int) -> tuple[pl.DataFrame, int, list[str]]:
+        old_side = Side(_joined(old[partition]), earlier, uncorrected)
+        sums, ids = step_sums(old_side, Side(_joined(new[partition]), job.assumptions))
+        return sums, len(ids), ids.sort().head(1).to_list()
+
+    with ThreadPoolExecutor(job.config.execution.workers) as pool:
+        closing = pool.submit(_partition, job.folder, job.assumptions, partitions, job.work / "closing")
+        with readable(previous):
+            old = _partition(previous, earlier, partitions, job.work / "opening")
+        new = closing.result()
+        sums, counts, examples = zip(*pool.map(steps_of, range(partitions)), strict=True)
     products = list(dict.fromkeys([*job.config.products, *earlier.config.products]))
     draft.write(MOVEMENT, add_up_steps(pl.concat(sums), products))
 
     detail = "rows whose steps miss their closing reserve by more than rounding"
-    draft.check("movement_unexplained", 0, astray, 0, detail + (f", such as policy {min(examples)}" if astray else ""))
+    example = f", such as policy {min(chain(*examples))}" if any(counts) else ""
+    draft.check("movement_unexplained", 0, sum(counts), 0, detail + example)
 
 
-def _partition(run: Path, assumptions: Assumptions, partitions: int, work: Path) -> Iterator[Side]:
-    """Spread a run's rows over files by the hash of their id, so that one partition at a time is in memory."""
+def _partition(run: Path, assumptions: Assumptions, partitions: int, work: Path) -> list[list[Path]]:
+    """Spread a run's rows over files by the hash of their id, so that a worker holds one partition at a time."""
     work.mkdir(exist_ok=True)
-    files: list[list[Path]] = [[] for _ in range(partitions)]
+    # Each begins with no rows, so that a partition that gets none still has its columns.
+    files = [[work / "empty.arrow"] for _ in range(partitions)]
     for number, (policies, reserves) in enumerate(valued_rows(run)):
         rows = with_written(policies, reserves, assumptions)
-        empty = rows.clear()
+        rows.clear().write_ipc(files[0][0])
         spread = rows.with_columns(partition=pl.col("policy_id").hash() % partitions)
         for (partition,), part in spread.partition_by("partition", as_dict=True, include_key=False).items():
             files[partition].append(work / f"{partition}-{number}.arrow")
             part.write_ipc(files[partition][-1], compression="lz4")
-    return (
-        Side(pl.concat([empty, *(pl.read_ipc(path.read_bytes()) for path in paths)], rechunk=True), assumptions)
-        for paths in files
-    )
+    return files
+
+
+def _joined(paths: list[Path]) -> pl.DataFrame:
+    return pl.concat([pl.read_ipc(path.read_bytes()) for path in paths], rechunk=True)
