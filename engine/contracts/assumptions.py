@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ...schemas.config.products import ProductConfig
 from ...schemas.kinds import Kind
 from ...schemas.policies import AGE_LIMIT, SEXES
 from ..numerics.arrays import Floats, Ints
+from ..numerics.caching import cached_property
 from ..tables.curves import Curve
 from ..tables.lapses import LapseTable
 from ..tables.table import Table

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import pairwise
 from typing import Any, Self
 
@@ -10,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from ..numerics.arrays import Bools, Ints, distinct, gathered, row_keys, run_edges, runs
+from ..numerics.caching import cached_property
 from .assumptions import Assumptions
 from .contract import CONTRACT_COLUMNS, Contracts
 

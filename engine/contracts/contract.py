@@ -1,7 +1,6 @@
 """Contracts: what a policy's value per unit sum depends on, apart from the time in force."""
 
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
 from typing import Annotated, Any, Self, get_args
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from ...schemas.kinds import ALIVE, DEAD, DISABLED, FIRST, SECOND, Kind
 from ...schemas.policies import AGE_LIMIT, COLUMNS
 from ..numerics.arrays import Bools, Floats, Ints, has_any, is_uniform, pick
+from ..numerics.caching import cached_property
 from ..numerics.recursion import policy_years
 from .assumptions import SEX_CODES, Basis, Product
 from .instalments import Instalments, instalments

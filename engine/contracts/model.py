@@ -5,13 +5,13 @@ After its term a contract stands still: nobody moves, nothing is paid, and nothi
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from ...schemas.kinds import ALIVE, DEAD, DISABLED, FIRST, SECOND
 from ..numerics.arrays import Bools, Floats, Ints, has_any
+from ..numerics.caching import cached_property
 from ..numerics.recursion import policy_years, present_values
 from . import disability
 from .amounts import Yearly

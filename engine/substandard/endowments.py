@@ -1,7 +1,6 @@
 """The contract of both of Jecklin's papers: an endowment of 1 on a standard life, with a premium each year."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..contracts.contract import Contracts
 from ..numerics.arrays import Floats, Ints
+from ..numerics.caching import cached_property
 from ..numerics.recursion import annuity_due, during, policy_years, present_values
 from ..tables.table import Table
 

@@ -7,9 +7,9 @@ import polars as pl
 
 from ..contracts.amounts import premium_factor
 from ..contracts.contract import GROSS_REFUND, RATING_COLUMNS
-from ..contracts.terms import per_product
 from ..numerics.arrays import Floats
 from ..numerics.money import cents, from_cents
+from ..valuation import sizes
 from ..valuation.book import Book
 from ..valuation.portfolio import Valuation
 from .figures import EXACT, EXTRA_PREMIUM, EXTRA_RESERVE, FIGURES, figures
@@ -59,14 +59,8 @@ def with_sizes_per_sum(valuation: Valuation) -> Valuation:
     terms = valuation.terms
     if "refund" not in terms.columns or not (terms["refund"] == GROSS_REFUND).any():
         return valuation
-    per_sum = (pl.col("refund") == GROSS_REFUND) / pl.col("sum_at_issue").clip(1e-9)
-    costs = per_product(
-        valuation.assumptions, lambda of: (costs := of.basis.config.expenses).per_policy + costs.acquisition_per_policy
-    )
-    ratios = {"count_per_sum": per_sum * (costs > 0)}
-    if "own_premium" in terms.columns:
-        ratios["premium_per_sum"] = per_sum * pl.col("premium_at_issue") * pl.col("own_premium")
-    return Valuation.of(terms.with_columns(**ratios), valuation.assumptions)
+    terms = sizes.with_sizes_per_sum(terms, pl.col("refund") == GROSS_REFUND, valuation.assumptions)
+    return Valuation.of(terms, valuation.assumptions)
 
 
 def extra_premium_factor(book: Book) -> Floats:

@@ -1,7 +1,6 @@
 """The valued cells of one product."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -12,6 +11,7 @@ from ..contracts.assumptions import Product
 from ..contracts.cells import Cells
 from ..contracts.contract import THROUGHOUT, Contracts
 from ..numerics.arrays import Bools, Floats, has_any
+from ..numerics.caching import cached_property
 from .dividends import Dividends, value_dividends
 from .kernel import Values, value_cells
 from .premiums import BONUS, Premium, Pricing, current_premium, premium_due, price, with_own_costs, with_refunds_settled

@@ -9,7 +9,9 @@ from ...schemas.reports.totals import FIGURES
 from .totals import add_up, sum_reserves
 
 
-def sums_by(names: Sequence[str], reserves: pl.DataFrame, *others: pl.DataFrame) -> pl.DataFrame:
+def sums_by(
+    names: Sequence[str], reserves: pl.DataFrame, *others: pl.DataFrame, projected: bool = False
+) -> pl.DataFrame:
     """Whole-number sums of rows of `reserves.parquet`, for `breakdown`.
 
     Each name is a column of the first frame that has it, or a policy column that the extract lacks and so is blank.
@@ -21,10 +23,10 @@ def sums_by(names: Sequence[str], reserves: pl.DataFrame, *others: pl.DataFrame)
             return pl.repeat(None, len(reserves), dtype=COLUMNS[name].dtype, eager=True).alias(name)
         return column.replace("", None) if column.dtype == pl.String else column
 
-    return sum_reserves(reserves.with_columns(map(key, names)), "product", *names)
+    return sum_reserves(reserves.with_columns(map(key, names)), "product", *names, projected=projected)
 
 
 def breakdown(names: Sequence[str], sums: pl.LazyFrame) -> pl.DataFrame:
     """A row for each product and each combination of values that occurs. Blanks form a group, which comes last."""
     keys = ["product", *names]
-    return add_up(sums, *keys).select(*keys, *FIGURES).sort(keys, nulls_last=True)
+    return add_up(sums, *keys).select(*keys, *FIGURES, pl.exclude(*keys, *FIGURES)).sort(keys, nulls_last=True)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -13,6 +12,7 @@ from ..contracts.assumptions import Assumptions
 from ..contracts.cells import Arrangement, arrange
 from ..contracts.terms import per_product
 from ..numerics.arrays import Bools, Floats, Ints, pick, ratio, slices
+from ..numerics.caching import cached_property
 from .book import Book
 from .holding import Holding
 from .incomes import Calendar

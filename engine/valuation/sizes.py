@@ -26,9 +26,12 @@ def with_sizes_at_issue(terms: pl.DataFrame, assumptions: Assumptions) -> pl.Dat
     terms = terms.with_columns(**sizes)
     if "refund_less_income" not in terms.columns:
         return terms
+    return with_sizes_per_sum(terms, pl.col("refund_less_income"), assumptions)
 
-    # Only where they matter, since each value makes a contract of its own.
-    per_sum = pl.col("refund_less_income").cast(pl.Float64) / pl.col("sum_at_issue").clip(1e-9)
+
+def with_sizes_per_sum(terms: pl.DataFrame, needed: pl.Expr, assumptions: Assumptions) -> pl.DataFrame:
+    """With the count and the file's premium per unit sum, only where needed: each value makes a contract of its own."""
+    per_sum = needed.cast(pl.Float64) / pl.col("sum_at_issue").clip(1e-9)
     expenses = per_product(
         assumptions, lambda of: (costs := of.basis.config.expenses).per_policy + costs.acquisition_per_policy
     )

@@ -5,7 +5,7 @@ from collections import defaultdict
 import polars as pl
 
 from ...schemas.policies import AMOUNT_LIMIT
-from ...schemas.reports.reserves import AMOUNTS
+from ...schemas.reports.reserves import AMOUNTS, BEST_ESTIMATE
 from ..contracts.assumptions import Assumptions
 from ..contracts.terms import given
 from ..numerics.money import cents, fixed, from_cents, from_fixed, rounded
@@ -45,11 +45,11 @@ def in_cents(reserves: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
     return amounts.with_columns(reserves.select(**{name: from_cents(part) for name, part in parts.items()}))
 
 
-def sum_reserves(reserves: pl.DataFrame, *by: str) -> pl.DataFrame:
+def sum_reserves(reserves: pl.DataFrame, *by: str, projected: bool = False) -> pl.DataFrame:
     """Rows of `reserves.parquet` summed as whole numbers, for `add_up`."""
     whole = reserves.lazy().select(
         *by,
-        cents(pl.col(AMOUNTS)),
+        cents(pl.col(*AMOUNTS, *[BEST_ESTIMATE] * projected)),
         rows=pl.lit(1, pl.Int64),
         policies=fixed(pl.col("count")),
         sum_insured=cents(row_sum_insured(reserves)),
@@ -59,6 +59,7 @@ def sum_reserves(reserves: pl.DataFrame, *by: str) -> pl.DataFrame:
 
 def add_up(parts: pl.LazyFrame, *by: str) -> pl.DataFrame:
     """The chunks' sums as amounts: `rows`, `policies` and each of `TOTALLED`, in one row if `by` is empty."""
-    columns = pl.col("rows", "policies", *TOTALLED).sum()
+    totalled = [*TOTALLED, *{BEST_ESTIMATE}.intersection(parts.collect_schema()).difference(by)]
+    columns = pl.col("rows", "policies", *totalled).sum()
     summed = parts.group_by(by).agg(columns).sort(by) if by else parts.select(columns)
-    return summed.with_columns(from_cents(pl.col(TOTALLED)), from_fixed(pl.col("policies")).round(6)).collect()
+    return summed.with_columns(from_cents(pl.col(totalled)), from_fixed(pl.col("policies")).round(6)).collect()

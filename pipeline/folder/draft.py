@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ import polars as pl
 from pydantic import TypeAdapter
 
 from ...engine.contracts.assumptions import Assumptions
+from ...engine.numerics.caching import cached_property
 from ...engine.numerics.money import rounded
 from ...engine.projection.portfolio import Projection
 from ...engine.valuation.portfolio import Valuation

@@ -14,7 +14,8 @@ def collect(chunk: Chunk) -> None:
     names, carried = chunk.job.config.report.columns, chunk.parsed.carried
     # Before the policies, as in the reports: a carried column may have a policy column's name.
     others = [without(carried, chunk.screened.problems)] if names and carried.width else []
-    chunk.keep(_PART, sums_by(names, chunk.reserves, *others, chunk.screened.policies))
+    projected = chunk.job.config.projection is not None
+    chunk.keep(_PART, sums_by(names, chunk.reserves, *others, chunk.screened.policies, projected=projected))
 
 
 def conclude(draft: Draft) -> None:
