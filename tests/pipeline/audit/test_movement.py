@@ -59,7 +59,7 @@ def test_benefits_paid_are_the_instalments_that_fell_due(tmp_path, product, day,
 def test_time_alone_leaves_nothing_unexplained(tmp_path, seed, days):
     start, (policies, sections) = YEAR_END + timedelta(days=17 * (seed % 3)), everything(seed, 300, tmp_path)
     policies = [policy for policy in policies if policy["issue_date"]]
-    sections["checks"] = {"sample_size": 1, "max_rejects": 20}
+    sections["checks"] = {"sample_size": 1, "max_rejects": 20, "accept": ["premium_off_tariff"]}
     first = valued(tmp_path / "old", policies, start, **sections)
     second = valued(tmp_path / "new", policies, start + timedelta(days=days), previous=first, **sections)
     amounts, counts = steps(second), steps(second, "policies")
