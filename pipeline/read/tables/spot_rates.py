@@ -3,7 +3,6 @@
 import re
 from contextlib import suppress
 from datetime import date
-from itertools import accumulate
 
 import numpy as np
 
@@ -92,9 +91,9 @@ class SpotRates:
         """The date may stand in a column, above the rates, in a title or in the file's name. The first counts."""
         named: set[date] = set()
         for place in (place for place, cell in enumerate(self.rows[self.body[0]]) if _dates(cell)):
-            # A blank repeats the date above it.
-            dates = accumulate((_dates(self.rows[row][place]) for row in self.body), lambda above, own: own or above)
-            by_row = dict(zip(self.body, dates, strict=True))
+            by_row, dates = {}, set[date]()
+            for row in self.body:
+                by_row[row] = dates = _dates(self.rows[row][place]) or dates  # a blank repeats the date above it
             # A column with another date in each row holds the days of payment.
             if len(set(map(frozenset, by_row.values()))) < len(by_row):
                 named = set().union(*by_row.values())
