@@ -32,6 +32,8 @@ def differences(own: pl.DataFrame, written: pl.DataFrame, amounts: list[str]) ->
 
     def differs(name: str) -> pl.Series:
         unequal = own[name].ne_missing(written[name])
+        if name == "year_fraction":  # its last bit depends on how many rows are valued together
+            return ~own[name].is_close(written[name], abs_tol=1e-12).fill_null(False)
         if name not in amounts:
             return unequal
         return unequal & ((own[name] - written[name]).abs() > roundings(name) * tolerance).fill_null(True)

@@ -19,6 +19,8 @@ def test_the_run_verifies_and_explains(folder, capsys):
 def test_the_config_runs_with_every_column_and_the_run_serves_as_last_years(folder, tmp_path):
     released = RunResult(folder / "run")
     now = run(folder / "valuation.toml", date="2027-12-31", previous=released.out, out=tmp_path / "run", prefect=False)
-    assert now.passed
+    # A carried column that looks like a term of the contract is now asked about.
+    asked = ["input_accounted"] * bool(released.manifest["config"]["input"]["carry"])
+    assert now.report("checks").filter(passed=False)["check"].to_list() == asked
     for report in released.out.glob("*.parquet"):
         assert released.report(report.stem).schema.items() <= now.report(report.stem).schema.items(), report.name

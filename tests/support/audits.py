@@ -43,6 +43,9 @@ def disagreeing(rows, sections):
     screened = screen(policies.cast({name: COLUMNS[name].dtype for name in policies.columns}), assumptions)
     found = []
     for row, kernel in zip(screened.policies.to_dicts(), screened.valuation.reserves.to_dicts(), strict=True):
+        # Where a refund takes back nearly all of a premium, that premium is huge, and its cents are beyond Float64.
+        if kernel["gross_premium"] > 1e4 * kernel["count"] * row["sum_insured"] > 0:
+            continue
         trace = Trace(Policy.of(row, assumptions))
         if names := disagreements(trace, {name: kernel[name] for name in AMOUNTS}):
             found.append((trace.policy.given, {name: (kernel[name], trace.figures[name]) for name in names}))

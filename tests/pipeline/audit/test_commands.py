@@ -200,6 +200,11 @@ def test_a_run_that_valued_nothing_verifies(tmp_path, deckung):
     assert deckung("verify", result.out)[0] == 0
 
 
+def test_a_run_in_chunks_of_one_row_verifies(tmp_path, deckung):
+    rows = [ENDOWMENT | {"elapsed_years": years} for years in (6.08, 13.18, 3.37)]
+    assert deckung("verify", valued(tmp_path, rows, execution={"chunk_rows": 1}).out)[0] == 0
+
+
 def test_extracts_of_different_shapes_verify_and_move_on(tmp_path, deckung):
     dated = {key: field for key, field in ENDOWMENT.items() if key != "elapsed_years"} | {"policy_id": "D"}
     frame([ENDOWMENT]).write_csv(tmp_path / "a.csv")
