@@ -116,4 +116,6 @@ def test_one_value_in_each_file_meets_that_of_the_next_and_ended_policies_do_not
 
 def test_a_row_that_adds_up_the_others_is_found_under_any_id(tmp_path):
     total = BOOK.head(1).with_columns(policy_id=pl.lit("ALL"), sum_insured=BOOK["sum_insured"].sum())
-    assert "totals_row: policies.csv, row 26" in failed(run_on(tmp_path, pl.concat([BOOK, total]), **QUICK))["plausible"]
+    assert (
+        "totals_row: policies.csv, row 26" in failed(run_on(tmp_path, pl.concat([BOOK, total]), **QUICK))["plausible"]
+    )
