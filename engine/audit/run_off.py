@@ -234,7 +234,7 @@ class RunOff:
             yield from self._claim(1.0, claim.onset[0], 0, self.start, 12 * (claim.years - claim.onset[1]))
 
     def _claim(self, number: float, onset: int, begins: int, first: int, end: float) -> Iterator[Flow]:
-        """A claim from policy year `onset`, which `begins` and will `end` in these months, from the month `first` on."""
+        """From the month `first` on, a claim of policy year `onset` that `begins` and will `end` in these months."""
         policy, life, period = self.policy, self.policy.lives["first"], 12 // self.policy.payment_frequency
         selected = (life.entry_age + onset, benefit_term(policy) - onset, onset)
         deaths = life.look_up("disabled_mortality", *selected)

@@ -16,7 +16,7 @@ def collect(chunk: Chunk) -> None:
     parsed, problems, file = chunk.parsed, chunk.screened.problems, pl.lit(chunk.piece.file)
     carried = without(parsed.carried, problems) if parsed.carried.width else parsed.carried
     chunk.keep_rows(RESERVES, with_carried(chunk.reserves, carried))
-    chunk.keep("totals", sum_reserves(chunk.reserves, "product"))
+    chunk.keep("totals", sum_reserves(chunk.reserves, "product", projected=chunk.job.config.projection is not None))
 
     rows = without(parsed.rows.alias("row").to_frame(), problems)
     policies = policy_schema().validate(chunk.screened.policies)

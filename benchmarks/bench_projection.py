@@ -1,0 +1,77 @@
+"""What a projection adds to `value` and to a run, `value` beside lifelib's BasicTerm_ME, and `deckung compress`."""
+
+import json
+import subprocess
+import time
+from collections.abc import Iterator
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+from harness import DECKUNG, endowments, fastest, run_usage, usage, write_endowments, write_sample
+
+from deckung.pipeline import load_config, value
+
+LAPSES = "duration,qx\n0,0.1\n1,0.08\n2,0.06\n3,0.04\n4,0.02\n"
+PROJECTION = """
+[bases.best]
+interest = 0.025
+mortality = { M = "soa:33003", F = "soa:33004" }
+mortality_factor = 0.7
+lapse = "lapse.csv"
+death_timing = "immediate"
+expense_inflation = 0.02
+expenses = { collection = 0.03, per_policy = 40 }
+[projection]
+basis = "best"
+"""
+SURRENDER = "[products.KLV.surrender]\ncharge = 0.01\n"
+
+
+def ten_year_terms(size: int) -> pl.DataFrame:
+    random = np.random.default_rng(1)
+    policies = endowments(size).drop("issue_date")
+    return policies.with_columns(term=10, elapsed_months=random.integers(1, 120, size), premium_frequency=12)
+
+
+def both_configs(folder: Path, plain: str, projection: str = PROJECTION) -> tuple[Path, Path]:
+    (folder / "lapse.csv").write_text(LAPSES)
+    (folder / "plain.toml").write_text(plain)
+    (folder / "projected.toml").write_text(plain + projection)
+    return folder / "plain.toml", folder / "projected.toml"
+
+
+def in_memory(scratch: Path, size: int = 1_000_000) -> Iterator[str]:
+    plain, savings = write_endowments(scratch, 1).read_text(), endowments(size)
+    books = {
+        "ten-year term policies": (ten_year_terms(size), plain.replace('"endowment"', '"term"')),
+        "endowments": (savings, plain),
+        "endowments with surrender values": (savings, plain + SURRENDER),
+        "the same with limits on the charge": (savings, plain + SURRENDER + "charge_min = 50\ncharge_max = 150\n"),
+    }
+    for name, (policies, text) in books.items():
+        configs = [load_config(path) for path in both_configs(scratch, text)]
+        without, with_it = fastest(*(lambda config=config, rows=policies: value(rows, config) for config in configs))
+        yield f"value on {size:,} {name}: {with_it:.3f} s, {with_it / without:.2f} times the {without:.3f} s without"
+
+
+def whole_run(scratch: Path, size: int = 10_000_000) -> Iterator[str]:
+    without, with_it = map(run_usage, both_configs(scratch, write_endowments(scratch, size).read_text()))
+    yield (
+        f"a run of {size:,} endowments: {with_it.seconds:.1f} s and {with_it.gigabytes:.2f} GB, "
+        f"{with_it.seconds / without.seconds:.2f} times the {without.seconds:.1f} s without ({without.gigabytes:.2f} GB)"
+    )
+
+
+def compressed(scratch: Path, size: int) -> Iterator[str]:
+    config = write_sample(scratch / f"mixed-{size}", size)
+    run_usage(config)
+    command = [DECKUNG, "compress", config.parent / "run", "--points", "300", "--out", config.parent / "points.csv"]
+    seconds = usage(*command).seconds
+    answer = json.loads(subprocess.run([*command, "--json"], capture_output=True, check=True).stdout)
+    unfitted = ", ".join(f"{name} {error:+.4%}" for name, error in answer["unfitted"]["errors"].items())
+    yield (
+        f"compress {size:,} mixed policies to {answer['points']} points: {seconds:.1f} s; "
+        f"largest error {answer['largest_error']:.1e}; not fitted: {unfitted}"
+    )
