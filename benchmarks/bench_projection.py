@@ -2,9 +2,7 @@
 
 import json
 import subprocess
-import time
 from collections.abc import Iterator
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -13,6 +12,7 @@ from ..contracts.amounts import Yearly
 from ..contracts.contract import Contracts
 from ..contracts.model import Model, Moves, lives_rates, moves_by_death
 from ..numerics.arrays import Floats
+from ..numerics.caching import cached_property
 
 # A state of `kinds`, or a stream's name: that is DEAD, counted with the share of the stream that a death starts.
 State = int | str

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -11,6 +10,7 @@ import polars as pl
 from ...schemas.reports.cashflows import FLOWS
 from ..contracts.assumptions import Basis
 from ..numerics.arrays import Floats, Ints, pick
+from ..numerics.caching import cached_property
 from ..valuation.portfolio import Valuation
 from .basis import fault, missing_rate, on_basis, projection_bases, refusal, with_lives_for
 from .months import half_months
