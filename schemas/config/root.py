@@ -62,11 +62,11 @@ class Config(Section):
         placed._folder = folder
         return placed
 
-    def table_names(self) -> list[str]:
-        """Every table of rates that a run needs, once."""
+    def table_names(self, ending: str = "") -> list[str]:
+        """Every table of rates that a run needs, once; or those under the keys that end so, such as "mortality"."""
         classes = [of for basis in self.bases.values() for of in basis.classes.values()]
         users: list[BasisConfig | RiskClass | Scenario] = [*self.bases.values(), *classes, *self.sensitivities]
-        choices = [choice for user in users for choice in user.table_choices().values()]
+        choices = [choice for user in users for key, choice in user.table_choices().items() if key.endswith(ending)]
         names = [name for choice in choices for name in ([choice] if isinstance(choice, str) else choice.values())]
         return list(dict.fromkeys(names))
 
