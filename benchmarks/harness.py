@@ -70,7 +70,10 @@ def usage(*command: str | Path) -> Usage:
         "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     os.sync()
-    done = subprocess.run([sys.executable, "-c", watcher, *map(str, command)], capture_output=True, text=True)
+    # An installed program is compiled once, and not at every start.
+    variables = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    watched = [sys.executable, "-c", watcher, *map(str, command)]
+    done = subprocess.run(watched, capture_output=True, text=True, env=variables)
     if done.returncode:
         raise SystemExit(done.stderr)
     seconds, kilobytes = map(float, done.stdout.split())

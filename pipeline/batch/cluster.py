@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...schemas.config.execution import Execution
 from ...schemas.errors import InputError
-from ..folder.draft import WORK
+from .exchange import has_access
 
 _CONNECT_SECONDS, _WORKER_SECONDS = 15, 120
 # With other versions of these, a worker could come to other cents.
@@ -16,8 +16,8 @@ _MUST_MATCH = ("deckung", "polars", "numpy")
 
 
 @contextmanager
-def cluster_for(execution: Execution, folder: Path) -> Iterator[str]:
-    """The address of a cluster whose workers run this software and see the run's folder."""
+def cluster_for(execution: Execution, folder: Path | str) -> Iterator[str]:
+    """The address of a cluster whose workers run this software and see the job's folder or bucket."""
     import dask.config
     from distributed import Client, KilledWorker, LocalCluster
 
@@ -54,6 +54,6 @@ def cluster_for(execution: Execution, folder: Path) -> Iterator[str]:
             ) from error
 
 
-def _setting(folder: Path) -> str:
+def _setting(folder: Path | str) -> str:
     packages = ", ".join(f"{name} {version(name)}" for name in _MUST_MATCH)
-    return f"{packages} and {'access' if (folder / WORK).is_dir() else 'no access'} to {folder}"
+    return f"{packages} and {'access' if has_access(folder) else 'no access'} to {folder}"

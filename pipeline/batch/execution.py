@@ -9,9 +9,11 @@ from typing import Any, TypeVar
 from ...schemas.config import Config
 from ...schemas.config.execution import Execution
 from ...schemas.policies import policy_schema
+from ..folder.draft import Job
 from ..folder.result import RunResult
 from . import stages
 from .cluster import cluster_for
+from .exchange import through_bucket
 from .preparation import prepared
 from .progress import current_progress
 
@@ -41,11 +43,18 @@ class Runner:
             chunks = self.wrap(stages.read_extracts)(folder)
             self.wrap(stages.find_repeated_ids)(folder)
         progress.stage("Valuing", chunks)
-        value_chunks = self.on_cluster if execution.runner == "dask" else self.on_threads
-        for _ in value_chunks(folder, chunks, execution):
+        for _ in self._value_chunks(folder, chunks, execution):
             progress.advance()
         progress.stage("Writing the reports")
         self.wrap(stages.write_reports)(folder)
+
+    def _value_chunks(self, folder: Path, chunks: int, execution: Execution) -> Iterator[None]:
+        job = Job.load(folder)
+        if job.exchange:
+            return through_bucket(folder, lambda address: self.on_cluster(address, chunks, execution))
+        # The workers of a running cluster would not see the scratch folder of a check.
+        on_cluster = execution.runner == "dask" and not job.for_check
+        return (self.on_cluster if on_cluster else self.on_threads)(folder, chunks, execution)
 
     def on_threads(self, folder: Path, chunks: int, execution: Execution) -> Iterator[None]:
         value_chunk, pool = self.wrap(stages.value_chunk), ThreadPoolExecutor(execution.workers)
@@ -58,7 +67,8 @@ class Runner:
         finally:
             pool.shutdown(cancel_futures=True)
 
-    def on_cluster(self, folder: Path, chunks: int, execution: Execution) -> Iterator[None]:
+    def on_cluster(self, folder: Path | str, chunks: int, execution: Execution) -> Iterator[None]:
+        """Yields for each chunk, in order, once it is valued."""
         from distributed import Client
 
         with cluster_for(execution, folder) as address, Client(address, set_as_default=False) as client:

@@ -35,14 +35,16 @@ def prepared(
         require_extra("dask", "prefect_dask", '`runner = "dask"`')
     with ExitStack() as stack:
         if for_check:
-            folder, publish = stack.enter_context(scratch_folder()), lambda: RunResult(folder)
+            folder, publish, exchange = stack.enter_context(scratch_folder()), lambda: RunResult(folder), None
         else:
-            folder, publish = stack.enter_context(publishing(target, overwrite=overwrite))
+            folder, publish, exchange = stack.enter_context(publishing(target, overwrite=overwrite))
         opening = stack.enter_context(opened(earlier)) if earlier else None
         if opening:
             open_previous(opening, config.valuation_date)
         manifest = save_assumptions(assumptions, folder) | entries
-        job = Job(folder, config.folder.absolute(), manifest, previous=opening, for_check=for_check)
+        # A cluster that is started here shares this machine's disk.
+        exchange = exchange if config.execution.address else None
+        job = Job(folder, config.folder.absolute(), manifest, previous=opening, exchange=exchange, for_check=for_check)
         job.work.mkdir()
         job.save()
         yield folder, publish

@@ -17,6 +17,7 @@ from ..read.extracts.omissions import warn_of_unlike_files
 from ..read.extracts.reading import ingest, read_ids, read_piece
 from ..read.files.faults import io_errors_as_such
 from ..read.sources.copies import private_copies
+from .exchange import job_at_hand
 from .sections import SECTIONS, Section, presentation
 
 _REPEATED_IDS = "repeated_ids.arrow"
@@ -52,15 +53,15 @@ def find_repeated_ids(folder: Path) -> None:
 
 
 @io_errors_as_such()
-def value_chunk(folder: Path, number: int) -> None:
+def value_chunk(folder: Path | str, number: int) -> None:
     """Read, validate and value one piece, and let each section keep its parts."""
-    job = Job.load(folder)
-    parsed = read_piece(job.pieces[number], job.config)
-    repeated = pl.read_ipc((job.work / _REPEATED_IDS).read_bytes()).to_series()
-    problems = pl.concat([parsed.problems, duplicate_problems(parsed.policies["policy_id"], repeated)])
-    chunk = Chunk(job, number, parsed, screen(parsed.policies, job.assumptions, problems))
-    for section in _sections(job):
-        section.collect(chunk)
+    with job_at_hand(folder, number) as job:
+        parsed = read_piece(job.pieces[number], job.config)
+        repeated = pl.read_ipc((job.work / _REPEATED_IDS).read_bytes()).to_series()
+        problems = pl.concat([parsed.problems, duplicate_problems(parsed.policies["policy_id"], repeated)])
+        chunk = Chunk(job, number, parsed, screen(parsed.policies, job.assumptions, problems))
+        for section in _sections(job):
+            section.collect(chunk)
 
 
 @io_errors_as_such()

@@ -72,7 +72,11 @@ def download(place: Key, folder: Path, only: str | None = None) -> None:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / name).touch()
 
-    names = [name for name in holding.files.listing() if only in (None, name) and not name.startswith(f"{_DRAFTS}/")]
+    names = [
+        name
+        for name in holding.files.listing()
+        if only in (None, name.split("/")[0]) and not name.startswith(f"{_DRAFTS}/")
+    ]
     _for_each(fetch, (name for name in names if (folder / name).resolve().is_relative_to(folder)))
     (folder / MANIFEST).write_bytes(holding.manifest.data)
     if Holding.at(place) != holding:
@@ -96,6 +100,11 @@ class Upload:
                 raise InputError(f"{error} So it is never replaced. Choose another --out.") from None
             if not overwrite:
                 raise InputError(f"{place} already holds a run. Pass --overwrite, or choose another --out.")
+
+    @property
+    def work(self) -> Key:
+        """For objects that are not published. They go with the draft."""
+        return self._draft / "work"
 
     def publish(self, folder: Path) -> None:
         """It may be called again after a fault."""

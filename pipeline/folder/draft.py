@@ -23,9 +23,10 @@ from ...schemas.reports.report import Report
 from ...schemas.reports.reserves import BEST_ESTIMATE, RESERVES
 from ..read.assumptions import restore_assumptions
 from ..read.extracts.reading import Parsed, Piece
+from ..read.sources.buckets import Key
 from ..read.sources.copies import Source
 from .contents import scan
-from .joining import join_parts, write_part
+from .joining import join_parts, link_parts, write_part
 
 WORK = ".work"
 
@@ -44,6 +45,7 @@ class Job:
     inputs: list[dict[str, Any]] = field(default_factory=list)  # the manifest's entries
     sources: list[Source] = field(default_factory=list)
     previous: Path | None = None
+    exchange: Key | None = None  # where a cluster's workers find the job, if not in `folder`
     for_check: bool = False  # nobody will see its reports
 
     @cached_property
@@ -149,10 +151,12 @@ class Draft:
         job, parts = self.job, list[Path]()
         for number in range(len(job.pieces)):
             parts += takewhile(Path.exists, (job.rows(report, number, batch) for batch in count()))
-        if parts:
-            join_parts(parts, job.folder / report.file)
-        else:
+        if not parts:
             self.write(report, report.empty())
+        elif job.config.execution.partitioned:
+            link_parts(parts, job.folder / report.file)
+        else:
+            join_parts(parts, job.folder / report.file)
 
     def scan(self, report: Report) -> pl.LazyFrame:
         """A report that an earlier section wrote."""

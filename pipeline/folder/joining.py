@@ -6,6 +6,7 @@ into one file, takes a whole run 24 % more processor time, and moves all the enc
 The numbers here are those of the fields in parquet.thrift.
 """
 
+import shutil
 from collections.abc import Sequence
 from io import SEEK_END, BytesIO
 from pathlib import Path
@@ -30,11 +31,10 @@ def write_part(frame: pl.DataFrame, path: Path) -> None:
 
 def join_parts(parts: Sequence[Path], target: Path) -> None:
     """Write the rows of all parts, in order, as one file. A column that some lack is blank for those."""
-    first, _ = _footer(parts[0])
-    if any(_types(_footer(part)[0]) != _types(first) for part in parts[1:]):
-        _join_unlike(parts, target)
+    if not _are_alike(parts):
+        pl.concat(_made_alike(parts), parallel=False).sink_parquet(target, compression="snappy")
         return
-    groups, rows = [], 0
+    (first, _), groups, rows = _footer(parts[0]), [], 0
     with target.open("wb") as joined:
         joined.write(_MAGIC)
         for part in parts:
@@ -48,12 +48,30 @@ def join_parts(parts: Sequence[Path], target: Path) -> None:
         joined.write(data + len(data).to_bytes(4, "little") + _MAGIC)
 
 
-def _types(footer: Struct) -> tuple[object, object]:
-    """Parquet's schema, and Arrow's, which alone knows such things as an Enum's categories or a time zone."""
-    return footer[_SCHEMA], footer.get(_KEY_VALUES)
+def link_parts(parts: Sequence[Path], target: Path) -> None:
+    """Make the parts a dataset: a folder of files with the same columns, whose names are in the order of the rows."""
+    shutil.rmtree(target, ignore_errors=True)
+    target.mkdir()
+    files = [target / f"part-{number:06}.parquet" for number in range(len(parts))]
+    if not _are_alike(parts):
+        for scan, file in zip(_made_alike(parts), files, strict=True):
+            scan.sink_parquet(file, compression="snappy")
+        return
+    # The parts stay, in case this stage is repeated.
+    for part, file in zip(parts, files, strict=True):
+        try:
+            file.hardlink_to(part)
+        except OSError:
+            shutil.copyfile(part, file)
 
 
-def _join_unlike(parts: Sequence[Path], target: Path) -> None:
+def _are_alike(parts: Sequence[Path]) -> bool:
+    """In Parquet's schema and in Arrow's, which alone knows such things as an Enum's categories or a time zone."""
+    first, *others = ((footer[_SCHEMA], footer.get(_KEY_VALUES)) for footer, _ in map(_footer, parts))
+    return all(types == first for types in others)
+
+
+def _made_alike(parts: Sequence[Path]) -> list[pl.LazyFrame]:
     scans = [pl.scan_parquet(part, glob=False, hive_partitioning=False) for part in parts]
     columns = {column for scan in scans for column in scan.collect_schema().items()}
     # polars finds no common type for two Enums, or for two time zones.
@@ -65,7 +83,8 @@ def _join_unlike(parts: Sequence[Path], target: Path) -> None:
         elif isinstance(dtype, pl.Datetime) and dtype.time_zone:
             common.setdefault(name, pl.Datetime("us", "UTC"))
     scans = [scan.cast({name: common[name] for name in scan.collect_schema() if name in common}) for scan in scans]
-    pl.concat(scans, how="diagonal_relaxed", parallel=False).sink_parquet(target, compression="snappy")
+    empty = pl.concat([scan.clear() for scan in scans], how="diagonal_relaxed").collect().lazy()
+    return [pl.concat([empty, scan], how="diagonal_relaxed") for scan in scans]
 
 
 def _footer(path: Path) -> tuple[Struct, int]:

@@ -7,12 +7,13 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 from uuid import uuid4
 
 from filelock import FileLock, Timeout
 
 from ...schemas.errors import InputError, TemporaryError
-from ..read.sources.buckets import in_bucket
+from ..read.sources.buckets import Key, in_bucket
 from .bucket import Upload
 from .manifest import MANIFEST, is_run
 from .result import RunResult
@@ -21,8 +22,14 @@ from .scratch import scratch_folder
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
 
 
+class Publication(NamedTuple):
+    folder: Path
+    publish: Callable[[], RunResult]
+    exchange: Key | None  # room in the bucket, for as long as the run lasts
+
+
 @contextmanager
-def publishing(out: Path | str, *, overwrite: bool) -> Iterator[tuple[Path, Callable[[], RunResult]]]:
+def publishing(out: Path | str, *, overwrite: bool) -> Iterator[Publication]:
     """An empty folder to write a run in, and the function that publishes it at `out`."""
     key = in_bucket(out)
     upload = Upload(key, overwrite) if key else None
@@ -36,7 +43,7 @@ def publishing(out: Path | str, *, overwrite: bool) -> Iterator[tuple[Path, Call
             return RunResult.of_upload(str(out), folder)
 
         try:
-            yield folder, publish
+            yield Publication(folder, publish, upload.work if upload else None)
         finally:
             if upload:
                 upload.withdraw()

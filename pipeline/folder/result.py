@@ -43,7 +43,7 @@ class RunResult:
         return self.scan(name).collect()
 
     def scan(self, name: str) -> pl.LazyFrame:
-        """The same as a lazy frame. From a bucket, the file is fetched at once."""
+        """The same as a lazy frame. From a bucket, the report is fetched at once."""
         file, key = f"{name}.parquet", in_bucket(self.out)
         if key is None:
             return pl.scan_parquet(Path(self.out, file), glob=False, hive_partitioning=False)
@@ -51,7 +51,7 @@ class RunResult:
             return pl.scan_parquet(self._at_hand[file])
         with scratch_folder() as folder:
             download(key, folder, only=file)
-            return pl.scan_parquet((folder / file).read_bytes())
+            return pl.read_parquet(folder / file, glob=False, hive_partitioning=False).lazy()
 
     def as_json(self) -> dict[str, Any]:
         """What `deckung run --json` prints."""

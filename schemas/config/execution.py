@@ -12,6 +12,7 @@ class Execution(Section):
     runner: Literal["local", "dask"] = "local"
     workers: Whole = Field(default=2, ge=1, le=1024)
     address: str | None = None
+    partitioned: bool = False
 
     @model_validator(mode="after")
     def _address_is_a_clusters(self) -> Self:

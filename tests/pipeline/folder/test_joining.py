@@ -6,7 +6,7 @@ import pyarrow.parquet as pq
 import pytest
 from polars.testing import assert_frame_equal
 
-from deckung.pipeline.folder.joining import join_parts, write_part
+from deckung.pipeline.folder.joining import join_parts, link_parts, write_part
 
 
 def rows(size, seed):
@@ -44,6 +44,8 @@ def test_two_readers_find_the_rows_of_all_parts(tmp_path, sizes):
 def test_parts_with_other_columns(tmp_path):
     frames = [pl.DataFrame({"a": [1], "b": ["x"]}), pl.DataFrame({"a": [2], "c": [0.5]})]
     assert pl.read_parquet(joined(tmp_path, frames)).rows() == [(1, "x", None), (2, None, 0.5)]
+    link_parts([tmp_path / "0.parquet", tmp_path / "1.parquet"], tmp_path / "dataset")
+    assert pl.read_parquet(tmp_path / "dataset").rows() == [(1, "x", None), (2, None, 0.5)]
 
 
 @pytest.mark.parametrize("second", [pl.Enum(["a", "b"]), pl.Enum(["b", "c"]), pl.Categorical, pl.String])
