@@ -72,11 +72,8 @@ def download(place: Key, folder: Path, only: str | None = None) -> None:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / name).touch()
 
-    names = [
-        name
-        for name in holding.files.listing()
-        if only in (None, name.split("/")[0]) and not name.startswith(f"{_DRAFTS}/")
-    ]
+    names = [name for name in holding.files.listing() if not name.startswith(f"{_DRAFTS}/")]
+    names = [name for name in names if only in (None, name.split("/")[0])]
     _for_each(fetch, (name for name in names if (folder / name).resolve().is_relative_to(folder)))
     (folder / MANIFEST).write_bytes(holding.manifest.data)
     if Holding.at(place) != holding:
