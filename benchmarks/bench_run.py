@@ -10,6 +10,7 @@ from harness import DECKUNG, Usage, run_usage, usage, write_endowments, write_sa
 
 MILLION = 1_000_000
 COPY = "import sys, polars; polars.scan_parquet(sys.argv[1]).sink_parquet(sys.argv[2], compression=sys.argv[3])"
+CONVERT = "import sys, polars; polars.scan_csv(sys.argv[1], infer_schema_length=100_000).sink_parquet(sys.argv[2])"
 
 
 def best_run(config: Path, *options: str | Path, repeats: int = 2) -> Usage:
@@ -30,6 +31,9 @@ def beside_copy(name: str, config: Path, run: Usage) -> str:
 
 def measure(scratch: Path) -> Iterator[str]:
     yield f"deckung --help: {min(usage(DECKUNG, '--help').seconds for _ in range(3)):.2f} s"
+    small = best_run(write_sample(scratch / "sample", 10_000), repeats=5).seconds
+    imports = min(usage(sys.executable, "-c", "import polars, pandera.polars").seconds for _ in range(5))
+    yield f"init's 10,000 policies: {small:.1f} s; {small / imports:.1f} times importing polars and pandera"
     runs = {}
     for millions in (1, 10, 50):
         config = write_endowments(scratch / "book", millions * MILLION)
@@ -50,4 +54,9 @@ def measure(scratch: Path) -> Iterator[str]:
     for millions in (1, 10):
         shutil.rmtree(scratch / "book")
         config = write_sample(scratch / "book", millions * MILLION)
-        yield beside_copy(f"{millions} million of init's policies, from CSV", config, best_run(config))
+        run = best_run(config)
+        yield beside_copy(f"{millions} million of init's policies, from CSV", config, run)
+        csv, reserves, copy = map(config.parent.joinpath, ("policies.csv", "run/reserves.parquet", "copy.parquet"))
+        floor = usage(sys.executable, "-c", CONVERT, csv, copy).seconds
+        floor += usage(sys.executable, "-c", COPY, reserves, copy, "zstd").seconds
+        yield f"  {run.seconds / floor:.1f} times polars turning the CSV into Parquet, plus that copy ({floor:.1f} s)"

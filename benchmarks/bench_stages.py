@@ -1,30 +1,48 @@
 """The share of a run on 10 million policies that is not spread over workers, and so bounds what more of them can do."""
 
+import shutil
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
+import polars as pl
 from harness import clocked, in_new_process, write_endowments, write_sample
 
-from deckung.pipeline import run
+from deckung.pipeline import load_config, run
 from deckung.pipeline.batch import stages
+from deckung.pipeline.read.config import changed
 
 SIZE = 10_000_000
 NOT_SPREAD = ("read_extracts", "find_repeated_ids", "write_reports")
 
 
-def timed_run(config: Path) -> str:
+def timed_run(config: Path, **settings: object) -> str:
     spent: dict[str, list[float]] = {name: [] for name in NOT_SPREAD}
     for name in NOT_SPREAD:
         setattr(stages, name, clocked(getattr(stages, name), spent[name]))
-    start = time.perf_counter()
-    run(config, out=config.parent / "run", prefect=False)
-    whole = time.perf_counter() - start
+    book, start = changed(load_config(config), **settings), time.perf_counter()
+    run(book, out=config.parent / "run", prefect=False)
+    whole, alone = time.perf_counter() - start, sum(map(sum, spent.values()))
+    shutil.rmtree(config.parent / "run")
     each = ", ".join(f"{name} {sum(seconds):.1f} s" for name, seconds in spent.items())
-    return f"{sum(map(sum, spent.values())) / whole:.0%} of {whole:.1f} s; {each}"
+    # With a core for each worker, chunks enough for all, and no time on the network.
+    more = ", ".join(
+        f"{workers} workers {alone + (whole - alone) * book.execution.workers / workers:.1f} s" for workers in (16, 64)
+    )
+    return f"{alone / whole:.0%} of {whole:.1f} s; {each}; at best {more}"
 
 
 def measure(scratch: Path) -> Iterator[str]:
-    cases = {"endowments from Parquet": write_endowments, "mixed policies from CSV": write_sample}
-    for name, write in cases.items():
-        yield f"{SIZE:,} {name}: {in_new_process(timed_run, write(scratch / name, SIZE))}"
+    endowments, mixed = write_endowments(scratch / "endowments", SIZE), write_sample(scratch / "mixed", SIZE)
+    typed = pl.scan_csv(mixed.with_name("policies.csv"), infer_schema_length=100_000, try_parse_dates=True)
+    typed.sink_parquet(mixed.with_name("policies.parquet"))
+    parquet = {"policies": "policies.parquet"}
+    cases = {
+        "endowments from Parquet": (endowments, {}),
+        "mixed policies from CSV": (mixed, {}),
+        "mixed policies from Parquet": (mixed, parquet),
+        "mixed policies from Parquet, partitioned": (mixed, parquet | {"execution": {"partitioned": True}}),
+    }
+    for name, (config, settings) in cases.items():
+        yield f"{SIZE:,} {name}: {in_new_process(partial(timed_run, **settings), config)}"
