@@ -58,12 +58,12 @@ def whole_run(scratch: Path, size: int = 10_000_000) -> Iterator[str]:
     without, with_it = map(run_usage, both_configs(scratch, write_endowments(scratch, size).read_text()))
     yield (
         f"a run of {size:,} endowments: {with_it.seconds:.1f} s and {with_it.gigabytes:.2f} GB, "
-        f"{with_it.seconds / without.seconds:.2f} times the {without.seconds:.1f} s without ({without.gigabytes:.2f} GB)"
+        f"{with_it.seconds / without.seconds:.2f} times the {without.seconds:.1f} s without it"
     )
 
 
 def compressed(scratch: Path, size: int) -> Iterator[str]:
-    config = write_sample(scratch / f"mixed-{size}", size)
+    config = mixed_book(scratch / f"mixed-{size}", size)
     run_usage(config)
     command = [DECKUNG, "compress", config.parent / "run", "--points", "300", "--out", config.parent / "points.csv"]
     seconds = usage(*command).seconds
@@ -73,3 +73,21 @@ def compressed(scratch: Path, size: int) -> Iterator[str]:
         f"compress {size:,} mixed policies to {answer['points']} points: {seconds:.1f} s; "
         f"largest error {answer['largest_error']:.1e}; not fitted: {unfitted}"
     )
+
+
+def mixed_book(folder: Path, size: int) -> Path:
+    """`deckung init`'s sample, projected on its own tables with lighter mortality, lapses and rising costs."""
+    config = write_sample(folder, size)
+    settings = load_config(config)
+    text, choice = config.read_text(), {name: f"best_{of.basis}" for name, of in settings.products.items()}
+    for name, basis in settings.bases.items():
+        tables = "".join(f"{key} = {_toml(table)}\n" for key, table in basis.table_choices().items())
+        text += f'\n[bases.best_{name}]\n{tables}interest = 0.025\nmortality_factor = 0.8\nlapse = "lapse.csv"\n'
+        text += "expense_inflation = 0.02\nexpenses = { collection = 0.03, per_policy = 40 }\n"
+    (folder / "lapse.csv").write_text(LAPSES)
+    config.write_text(f"{text}\n[projection]\nbasis = {_toml(choice)}\n")
+    return config
+
+
+def _toml(choice: str | dict[str, str]) -> str:
+    return json.dumps(choice, separators=(", ", " = "))

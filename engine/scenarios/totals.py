@@ -53,6 +53,15 @@ def scenario_totals(valuation: Valuation, policies: pl.DataFrame) -> tuple[pl.Da
     return pl.DataFrame(totals, schema=TOTALS), pl.concat(sums)
 
 
+def exact_reserves(valuation: Valuation, policies: pl.DataFrame, scenario: Scenario) -> Floats:
+    """Each row's booked measure on a scenario, before any floor."""
+    valuation, reserves = _by_year_of_issue(valuation, policies), np.empty(len(policies))
+    for holding in valuation.holdings:
+        moved = changes(scenario, holding.book.tariff.product)
+        reserves[holding.rows] = next(_reserves(valuation, holding, scenario))[1] if moved else holding.measure
+    return reserves
+
+
 def _reserves(valuation: Valuation, holding: Holding, scenario: Scenario) -> Iterator[tuple[str, Floats]]:
     """Each policy's reserve on a scenario: exactly, and by each method that works policy by policy."""
     base, book, product = holding.book, revalue(valuation, holding, scenario), holding.book.tariff.product
