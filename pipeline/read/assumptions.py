@@ -7,14 +7,18 @@ from ...engine.contracts.assumptions import Assumptions
 from ...schemas.config import Config
 from ...schemas.errors import InputError
 from .config import parse_config
-from .tables.catalogue import load_table
+from .tables.catalogue import load_mortality, load_table
 from .tables.curves import load_curve, restore_curve, save_curve
 from .tables.lapses import load_lapses, restore_lapses, save_lapses
 from .tables.snapshot import restore_table, save_table
 
 
 def load_assumptions(config: Config) -> Assumptions:
-    tables = {name: load_table(name, config.tables, config.folder) for name in config.table_names()}
+    of_mortality = config.table_names("mortality")
+    tables = {
+        name: (load_mortality if name in of_mortality else load_table)(name, config.tables, config.folder)
+        for name in config.table_names()
+    }
     lapses = {
         basis.lapse: load_lapses(basis.lapse, config) for basis in config.bases.values() if basis.lapse is not None
     }
