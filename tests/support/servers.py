@@ -14,11 +14,12 @@ import pytest
 
 from support.processes import free_port
 
+CUT = "the connection ends in the middle of the answer"
 PASSWORD = "tiger-0c7f"
 
 
 class S3:
-    """moto's server. `watch(method, path)` sees each request first, and may answer with a status of its own."""
+    """moto's server. `watch(method, path)` sees each request first, and may return a status, or `CUT`."""
 
     def __init__(self):
         from moto.server import DomainDispatcherApplication, create_backend_app
@@ -28,12 +29,14 @@ class S3:
         self.watch = None
 
     def __call__(self, request, respond):
-        if self.watch and (status := self.watch(request["REQUEST_METHOD"], request["PATH_INFO"])):
+        status = self.watch and self.watch(request["REQUEST_METHOD"], request["PATH_INFO"])
+        if status and status != CUT:
             request["wsgi.input"].read(int(request.get("CONTENT_LENGTH") or 0))
             respond(f"{status} Refused", [])
             return [f"<Error><Code>{status}</Code></Error>".encode()]
         with self._one_at_a_time:
-            return list(self._application(request, respond))
+            body = b"".join(self._application(request, respond))
+        return [body[: len(body) // 2] if status == CUT else body]
 
 
 @pytest.fixture(scope="session")

@@ -14,10 +14,11 @@ from deckung.pipeline.folder.manifest import changed_files
 from deckung.pipeline.folder.scratch import scratch_folder
 from deckung.pipeline.read.sources.buckets import in_bucket
 from deckung.pipeline.read.sources.copies import policy_sources
-from deckung.schemas.errors import LateExtractError
+from deckung.schemas.errors import LateExtractError, TemporaryError
 from support.books import write_book
 from support.builders import ENDOWMENT, config, frame, run_on
 from support.processes import program, running
+from support.servers import CUT
 
 
 @pytest.fixture(autouse=True)
@@ -113,6 +114,24 @@ def test_an_object_that_changes_during_the_run_is_refused(tmp_path, s3, bucket):
     s3.watch = change
     with pytest.raises(LateExtractError, match="changed during the run"):
         run(book, prefect=False)
+
+
+def test_a_download_that_is_cut_short_is_not_valued(tmp_path, s3, bucket):
+    book = small_book(tmp_path, policies=f"{bucket}/in.csv")
+    in_bucket(f"{bucket}/in.csv").upload(tmp_path / "policies.csv")
+    s3.watch = lambda method, path: method == "GET" and path.endswith("in.csv") and CUT
+    with pytest.raises(TemporaryError, match="the connection failed"):
+        run(book, prefect=False)
+    assert not (tmp_path / "run").exists()
+
+
+def test_the_folders_of_a_partitioned_extract_are_columns(tmp_path, bucket):
+    for product in ("endowment", "term"):
+        frame([ENDOWMENT | {"policy_id": product}]).drop("product").write_parquet(tmp_path / "part")
+        in_bucket(f"{bucket}/in/as_of=2026-12-31/product={product}/0.parquet").upload(tmp_path / "part")
+    result = run(config(folder=tmp_path, policies=f"{bucket}/in/as_of={{date}}"), prefect=False)
+    assert result.report("reserves").select("policy_id", "product").rows() == [("endowment",) * 2, ("term",) * 2]
+    assert result.passed
 
 
 @pytest.mark.parametrize(("status", "retry"), [(403, False), (503, True)])

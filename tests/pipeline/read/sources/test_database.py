@@ -129,6 +129,14 @@ def test_dates_and_times_do_not_depend_on_the_session(postgresql, monkeypatch, r
     )
 
 
+def test_a_moment_is_a_date_in_the_zone_of_the_config(postgres, tmp_path):
+    columns = "7::numeric policy_id, 'term' product, 40 entry_age, 9 term, 1000.10 sum_insured"
+    query = {"sql": f"select {columns}, timestamptz '2020-01-01 00:00+01' issue_date", "connection_env": "POLICY_DB"}
+    result = run(config(folder=tmp_path, policies=query, input={"time_zone": "Europe/Zurich"}), prefect=False)
+    policies = result.report("policies").select("policy_id", "sum_insured", "issue_date")
+    assert policies.row(0) == ("7", 1000.1, date(2020, 1, 1))
+
+
 def test_a_date_that_is_none_stays_text(postgres, result):
     days = "('2026-01-02'::date), (null), ('infinity')"
     assert result(f"select * from (values {days}) as t").to_series().to_list() == ["2026-01-02", None, "infinity"]
