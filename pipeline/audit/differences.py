@@ -85,7 +85,8 @@ def _contents(folder: Path, manifest: dict[str, Any]) -> tuple[dict[str, Any], .
         config = parse_config(manifest["config"], str(folder / MANIFEST)).model_dump(mode="json")
         products = {row["product"]: {**row, "product": None} for row in manifest["products"]}
         totals = {name: manifest[name] for name in ("valuation_date", "rows", "totals")} | {"products": products}
-        files = [name for name in manifest["outputs"] if name.endswith(".parquet")]
+        # A partitioned report is the folder of its parts.
+        files = sorted({name.split("/part-")[0] for name in manifest["outputs"] if name.endswith(".parquet")})
         tables = {name: entry["file"] for name, entry in manifest["tables"].items()}
         for file in {*files, *tables.values()}:
             if not (folder / file).resolve().is_relative_to(folder.resolve()):

@@ -50,13 +50,19 @@ def _lines(found: "Differences") -> Iterator[str]:
         "Keys of the config": [_setting(change) for change in found.keys],
         "Versions": [_setting(change) for change in found.versions],
         "Tables": [line for table in found.tables for line in _report(table, table.name)],
-        "Totals": [f"{name}: {_from_to(one, other)}" for name, one, other in found.totals],
+        "Totals": [f"{name}: {_from_to(one, other)}" for name, one, other in _main_totals(found.totals)],
         "Reports": [line for report in found.reports for line in _report(report, f"{report.name}.parquet")],
     }
     for title, lines in blocks.items():
         if lines:
             yield from ["", title, *(f"  {line}" for line in lines)]
     yield from ["", "The figures DIFFER." if found.figures_differ else "No figure differs."]
+
+
+def _main_totals(totals: list["Change"]) -> list["Change"]:
+    """Where a product's booked reserve differs, it stands for that product's other totals."""
+    booked = {name.removesuffix(".reserve") for name, *_ in totals if name.startswith("products.")}
+    return [total for total in totals if total.name.endswith(".reserve") or total.name.rpartition(".")[0] not in booked]
 
 
 def _setting(change: "Change") -> str:

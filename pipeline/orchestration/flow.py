@@ -50,28 +50,22 @@ def _once_arrived(config: Config, value: Callable[[], RunResult]) -> RunResult:
     """Value the extract as soon as it is whole. When the schedule's `wait` is over, the last try's error stands."""
     wait, start, told = config.schedule.wait_seconds if config.schedule else 0.0, time.monotonic(), ""
     while (waited := time.monotonic() - start) < wait:
-        if not (awaited := _awaited(config)):
-            try:
+        try:
+            require_marker(config)
+            if has_arrived(config):
                 return value()
-            except LateExtractError as error:  # it was still being written
-                awaited = str(error)
+            awaited = "The policies are not there yet."
+        except (InputError, OSError) as error:
+            # A file that was still being written, or a database that is down for its load, is late too.
+            if not isinstance(error, LateExtractError) and not may_pass(error):
+                raise
+            awaited = str(error)
         if awaited != told:
             get_run_logger().warning("%s Waiting up to %s more.", printable(awaited), _span(wait - waited))
             told = awaited
         time.sleep(min(max(waited / 4, _SHORTEST_PAUSE), _LONGEST_PAUSE, wait - waited))
     require_marker(config)
     return value()
-
-
-def _awaited(config: Config) -> str | None:
-    """What keeps the run from starting, if anything that time may mend."""
-    try:
-        require_marker(config)
-        return None if has_arrived(config) else "The policies are not there yet."
-    except (InputError, OSError) as error:
-        if isinstance(error, LateExtractError) or may_pass(error):
-            return str(error)
-        raise
 
 
 def _span(seconds: float) -> str:

@@ -40,7 +40,7 @@ class TaskRunner(Runner):
         self.tasks_begun = True
         return cast(Stage, _task(stage))
 
-    def on_cluster(self, folder: Path, chunks: int, execution: Execution) -> Iterator[None]:
+    def on_cluster(self, folder: Path | str, chunks: int, execution: Execution) -> Iterator[None]:
         from prefect_dask.task_runners import DaskTaskRunner
 
         task = _task(stages.value_chunk)

@@ -25,7 +25,7 @@ class Server:
         answer = httpx.post(f"{self.url}/{what}/filter", json=filters, auth=self.auth, timeout=120, trust_env=False)
         return answer.raise_for_status().json()
 
-    def log(self, flow_run, last="Finished in state"):
+    def log(self, flow_run, last):
         """The run's log, once the server has stored a line."""
 
         def stored():

@@ -102,7 +102,7 @@ def test_a_passing_fault_is_retried_and_a_failed_check_fails_the_flow_run(tmp_pa
     assert {name: value for name, value in flow_run["parameters"].items() if value} == {"config": str(config)}
     total = RunResult(tmp_path / "run").manifest["totals"]["reserve"]
     for line in ("600 read", f"Booked reserve: {total:,.2f}", "Check jecklin:net_reserve failed"):
-        assert line in server.log(flow_run)
+        assert line in server.log(flow_run, "Published in")
     assert "jecklin:net_reserve" in flow_run["state"]["message"]
     tries = {stage(task["name"]): task["run_count"] for task in server.tasks(flow_run)}
     assert tries == dict.fromkeys(STAGES, 1) | {"read_extracts": 2}
@@ -130,7 +130,7 @@ def test_a_run_that_is_refused_is_a_failed_flow_run(tmp_path, server, sections, 
     flow_run = eventually(lambda: server.finished_run(tmp_path))
     assert (process.returncode, flow_run["state_name"]) == (2, "Failed")
     assert cause in flow_run["state"]["message"]
-    assert "secret" not in json.dumps(flow_run) + server.log(flow_run)
+    assert "secret" not in json.dumps(flow_run) + server.log(flow_run, "Finished in state")
 
 
 @pytest.mark.parametrize(("outage", "tolerance", "code"), [("cut", 0, 1), ("freeze", 1, 0)])

@@ -93,8 +93,8 @@ def test_a_run_that_fell_due_in_a_downtime_starts_when_serve_is_back(tmp_path, s
         assert scheduled <= due
         assert "There is no done" in server.log(flow_run, "Waiting up to")
         (tmp_path / "done").touch()
-        server.log(flow_run)
-        (flow_run,) = server.find("flow_runs", flow_runs={"id": {"any_": [flow_run["id"]]}})
+        ended = {"id": {"any_": [flow_run["id"]]}, "state": {"type": {"not_any_": ["RUNNING"]}}}
+        (flow_run,) = eventually(lambda: server.find("flow_runs", flow_runs=ended))
         assert flow_run["state_type"] == "COMPLETED", flow_run["state"]["message"]
         assert len(server.tasks(flow_run)) == 5
         assert "1 valued" in server.of_run("artifacts", flow_run)[0]["data"]
