@@ -8,10 +8,10 @@ from typing import Any
 
 import polars as pl
 
-from deckung.engine.groups.payments import LEVEL_KINDS
 from deckung.engine.groups.reconciliation import METHODS
 from deckung.pipeline import run
 from deckung.pipeline.read.config import parse_config
+from deckung.schemas.kinds import KINDS
 
 Keys = dict[str, Any]
 TABLES = {"DAV 1994 T": "soa:33003", "GKM 1995": "soa:34068", "AM92, select": "soa:2360"}
@@ -59,7 +59,8 @@ def markdown(header: list[str], labels: dict[str, list[str]], lines: pl.DataFram
 
 def net_reserves() -> str:
     bases = {name: {"interest": 0.025, "mortality": table} for name, table in TABLES.items()}
-    products = {f"{kind} {basis}": {"kind": kind, "basis": basis} for kind, basis in product(LEVEL_KINDS, bases)}
+    kinds = [name for name, kind in KINDS.items() if not kind.insures_disability]
+    products = {f"{kind} {basis}": {"kind": kind, "basis": basis} for kind, basis in product(kinds, bases)}
     labels = {name: [f"`{keys['kind']}`", keys["basis"]] for name, keys in products.items()}
     return markdown(["Kind", "Table"], labels, reconciliation(bases, products, "net_reserve"))
 

@@ -32,10 +32,10 @@ def summarise(members: Members, growth_of: Callable[[Table], float] = growth) ->
     reserves, life = members.reserves, members.reserves.parts[0]
     tables = life.status.basis.tables["mortality"]
     c = np.array([growth_of(table) if table else np.nan for table in tables])
-    c = c[life.cells.contracts.sex_code[life.cells.contract]]
+    c = c[reserves.cells.contracts.table_code[reserves.cells.contract]]
     averaged = _averaged(members.options, life.status)
     if averaged == "rate":
-        values = life.columns.read(life.columns.mortality, life.cells.elapsed)[members.taken]
+        values = life.columns.read(life.columns.mortality, life.time)[0, members.taken]
     else:
         values = c[members.taken] ** members.age
 
@@ -43,7 +43,7 @@ def summarise(members: Members, growth_of: Callable[[Table], float] = growth) ->
     weight, plan = reserves.summed.total("sum_insured")[members.taken], reserves.product.config.dividend
     if reserves.measure == DIVIDEND_RESERVE and plan and plan.reserve == "dividends":
         # Π takes the place of K, eq. 47; a policy with no dividends to come has no say.
-        paying = life.cells.elapsed < life.cells.contracts.premium_term[life.cells.contract]
+        paying = life.time[0] < life.premium_term
         weight = (reserves.summed.total(plan.base) * paying)[members.taken]
         sums["dividend_base"] = members.total(weight)
     sums[f"sum_{averaged}"] = members.total(weight * values)
@@ -87,7 +87,7 @@ def _by_growth(groups: Groups, mean: Floats) -> tuple[Ints, Floats]:
 def _by_mean_rate(groups: Groups) -> Callable[[Floats], tuple[Ints, Floats]]:
     """The same for the ξ at which q is ΣKq / ΣK. Where the rates do not rise throughout, it is the oldest such age."""
     columns, starts = groups.columns(groups.statuses[0]), groups.ages.starts
-    rate = columns.read(columns.mortality, groups.time[0])
+    rate = columns.read(columns.mortality, groups.time)[0]
     rows = np.arange(len(rate))
     following = rate[rows + (groups.ages.age < groups.key("oldest"))]
 

@@ -6,7 +6,11 @@ from typing import NamedTuple
 import polars as pl
 
 from ...schemas.config.grouping import Grouping
+from ..numerics.arrays import ratio
 from ..numerics.money import cents, from_cents
+from ..valuation.premiums import SIZES, current_premium_factor
+from .statuses import PREMIUM
+from .sums import SummedBook
 
 NOT_APPLICABLE = "not applicable"
 _HALF_CENT = 0.005
@@ -44,11 +48,28 @@ def method_checks(groups: pl.DataFrame, policies: float, options: Grouping) -> I
             yield Check(f"moments:{measure}:bound", exact, grouped, line["bound"], detail)
 
 
-def premium_check(by_commutation: float, written: float, rows: int) -> Check:
+class NetPremiums(NamedTuple):
+    by_commutation: float
+    written: int  # in cents
+    rows: int
+
+
+def net_premiums(summed: SummedBook) -> NetPremiums:
+    """The net premiums of the cells that have one, by the equivalence principle and as they were written."""
+    cells, book, streams = summed.cells, summed.book.tariff, summed.at_issue
+    premiums = ratio(book.pricing.plans["net_reserve"][cells.contract].needed(streams), streams.premiums)
+    premiums = (premiums * summed.weights(SIZES[: book.sizes])).sum(axis=(0, 1)) * current_premium_factor(cells)
+    paying = cells.contracts.premium_term[cells.contract] > 0
+    return NetPremiums(premiums[paying].sum(), *(int(summed.whole(name)[paying].sum()) for name in (PREMIUM, "rows")))
+
+
+def premium_check(parts: list[NetPremiums]) -> Check | None:
     """A wrong premium moves the exact reserve and the group value alike, so it needs a check of its own."""
+    if not (rows := sum(part.rows for part in parts)):
+        return None
+    expected, written = sum(part.by_commutation for part in parts), sum(part.written for part in parts) / 100
     detail = f"the net premiums of {rows:,} rows = their benefits over their annuities, from commutation columns"
-    tolerance = _HALF_CENT * (rows + 1) + _ARITHMETIC * abs(written)
-    return Check("net_premiums", round(by_commutation, 2), written, tolerance, detail)
+    return Check("net_premiums", round(expected, 2), written, _HALF_CENT * (rows + 1) + _ARITHMETIC * written, detail)
 
 
 def not_applicable(reconciliation: pl.DataFrame) -> list[tuple[str, str]]:

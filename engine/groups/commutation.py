@@ -3,19 +3,24 @@
 They are built forwards from the rates and share no step with the kernel, which makes a group value a check on it.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
+from ...schemas.kinds import ALIVE, DEAD, DISABLED, FIRST, SECOND
 from ...schemas.policies import AGE_LIMIT
+from ..contracts import disability
 from ..contracts.contract import Contracts
+from ..contracts.instalments import immediate_payment
 from ..numerics.arrays import Floats, Ints, distinct, ratio
 from ..numerics.recursion import policy_years
 from ..valuation.dividends import dividend_rate, lapse_rates
 
-# What a year pays: 1; 1 - vp; 1 on death; the attained age; the dividend rate.
-Flow = Literal["annuity", "decrement", "deaths", "ages", "dividends"]
+# Between anniversaries a policy counts at t, step 0, and at t + 1, step 1.
+STEP = np.array([[0], [1]])
+# What a year pays: 1; 1 - vp; 1 at its end on a death or disablement; the attained age; the dividend rate.
+Flow = Literal["annuity", "decrement", "claims", "ages", "dividends"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +28,10 @@ class Commutation:
     """D `[policy year, curve]` and its sums, looked up for rows that each follow one curve."""
 
     lives: Contracts  # one for each curve
-    curve: Ints  # for each row
+    curve: Ints  # for each row; `[step, row]` where the interest follows a path
     discounted: Floats
     mortality: Floats
+    claims: Floats | None = None  # C, unless it follows from D
     _sums: dict[tuple[Flow, bool], Floats] = field(default_factory=dict)
 
     def at(self, time: Ints | int) -> Floats:
@@ -60,24 +66,60 @@ class Commutation:
         if flow == "dividends":
             assert self.lives.product.config.dividend is not None
             return now * dividend_rate(self.lives.product.config.dividend, time)
-        # A basis with lapses pays nothing on death, so whoever leaves has died.
-        return now * (self.lives.discount if flow == "deaths" else 1) - np.pad(now[1:], ((0, 1), (0, 0)))
+        if flow == "claims" and self.claims is not None:
+            return self.claims
+        return now * (self.lives.discount if flow == "claims" else 1) - np.pad(now[1:], ((0, 1), (0, 0)))
 
 
-def commutation(contracts: Contracts, certain: bool) -> Commutation:
-    """The columns of each contract's life, with D = 1 at issue; if `certain`, of a life that never leaves."""
-    lapse = contracts.basis.lapse
-    columns: list[Ints | Floats] = [contracts.sex_code, contracts.interest, contracts.entry_age, contracts.issue_year]
-    if lapse and lapse.by_term:
-        columns.append(contracts.written_term)
-    if contracts.basis.selects_at_payment:
-        columns.append(contracts.deferral)
-    curve, first = distinct(columns, len(contracts))
-    lives = contracts[first]
-    left = AGE_LIMIT - lives.entry_age if certain else lives.years_in_table
+def discounted(carry: Floats) -> Floats:
+    """D `[anniversary, life]`, with 1 at issue, from each year's v p."""
+    column = np.ones((len(carry) + 1, carry.shape[1]))
+    np.cumprod(carry, axis=0, out=column[1:])
+    return column
+
+
+def commutation(lives: Contracts, life: Ints, time: Ints) -> Commutation:
+    """The columns of some of a status's `lives`, each to be valued at the anniversaries `time[step]`."""
+    basis = lives.basis
+    keys: list[Ints | Floats] = [lives.table_code, lives.interest, lives.entry_age, lives.issue_year]
+    keys += [lives.state, lives.second_code, lives.second_entry_age]
+    if basis.lapse and basis.lapse.by_term:
+        keys.append(lives.written_term)
+    if basis.selects_at_payment:
+        keys.append(lives.deferral)
+    curve, first = distinct(keys, len(lives))
+    curve, lives = curve[life], lives[first]
+    if basis.path:
+        # The path starts anew at each anniversary that is valued; up to then the rate is the contract's own.
+        curves = np.broadcast_to(curve, time.shape).ravel()
+        curve, first = distinct([curves, time.ravel()], time.size)
+        curve, lives = curve.reshape(time.shape), replace(lives[curves[first]], path_start=time.ravel()[first])
+    left = np.where(lives.state == DEAD, AGE_LIMIT - lives.entry_age, lives.years_in_state)
     years = max(int(left.max()), 0) + 2
     # A missing rate lies outside every valued contract, whose constant takes back whatever stands there.
-    rates = np.zeros((years, len(lives))) if certain else np.nan_to_num(lives.table_rates(years))
-    rates[policy_years(years) >= left] = 1.0
-    carry = lives.discount * (1 - rates) * (1 - np.nan_to_num(lapse_rates(lives, years)))
-    return Commutation(lives, curve, np.pad(carry[:-1].cumprod(axis=0), ((1, 0), (0, 0)), constant_values=1), rates)
+    leaving, claiming = np.nan_to_num(_rates(lives, years))
+    leaving[policy_years(years) >= left] = 1.0
+    past, ahead = policy_years(years) < lives.path_start, lives.yearly_interest(years)
+    discount = 1 / (1 + np.where(past, lives.interest, ahead))
+    column = discounted(discount * (1 - leaving) * (1 - np.nan_to_num(lapse_rates(lives, years))))[:-1]
+    claims = column * discount * (claiming if lives.kind.insures_disability else leaving)
+    if basis.path and basis.config.death_timing == "immediate":
+        # An amount includes what paying at once adds at the path's first rate; later rates add more or less.
+        claims *= immediate_payment(ahead) / immediate_payment(ahead[0])
+    return Commutation(lives, curve, column, leaving, claims)
+
+
+def _rates(lives: Contracts, years: int) -> Floats:
+    """The rates at which each status fails, and those of disablement among them."""
+    leaving, disablement = rates = np.zeros((2, years, len(lives)))
+    if (rows := (lives.state == FIRST) | (lives.state == ALIVE)).any():
+        if lives.kind.insures_disability:
+            death, disablement[:, rows] = disability.active_rates(lives[rows], years)
+            leaving[:, rows] = np.minimum(death + disablement[:, rows], 1.0)
+        else:
+            leaving[:, rows] = lives[rows].table_rates(years)
+    if (rows := (lives.state == SECOND) | (lives.state == ALIVE)).any():
+        leaving[:, rows] += (1 - leaving[:, rows]) * lives[rows].second_life().table_rates(years, "second_mortality")
+    if (rows := lives.state == DISABLED).any():
+        leaving[:, rows] = disability.termination(lives[rows], years)
+    return rates

@@ -1,4 +1,8 @@
-"""The retrospective and the prospective form of a reserve. Each gathers what its factors leave out in one constant."""
+"""The retrospective and the prospective form of a reserve.
+
+Each takes one year's amounts as if they were level, and gathers all that this leaves out in one constant, as Karup did
+for premiums that end early. So the term, and every term that varies an amount, need no place in a group's key.
+"""
 
 from collections.abc import Iterable
 
@@ -16,23 +20,16 @@ _CANCELLED = 1e-13
 
 def payments_of(status: LifeStatus) -> dict[str, tuple[Flow, int]]:
     """The payments that a status may have."""
-    return {
-        name: payment for name, payment in PAYMENTS.items() if status.for_dividends or not name.startswith("dividend")
-    }
+    return {name: of for name, of in PAYMENTS.items() if status.for_dividends or not name.startswith("dividend")}
 
 
 def retrospective_amounts(part: ReservePart) -> Amounts:
-    """The payments that have run since issue, and `at_issue`: the value then of all that their factors do not cover."""
-    columns, time, amounts = part.columns, part.time, {}
-    terms = [part.maturity * columns.at(part.term)]
-    for name, (amount, start, end) in part.payments.items():
-        flow, sign = PAYMENTS[name]
-        running = (start <= time) & (time <= end) & (start < end)
-        amounts[name] = amount * running
-        at_end = columns.before(flow, end)
-        to_come = (at_end - columns.before(flow, start)) * (time < start) if np.any(start) else 0.0
-        terms.append(sign * amount * np.where(running, at_end, to_come))
-    return amounts | {"at_issue": _net(terms)}
+    """Last year's amounts, as if paid since issue, and `at_issue`."""
+    since_issue = (
+        -PAYMENTS[name][1] * amount * part.columns.before(PAYMENTS[name][0], part.time)
+        for name, amount in part.past.items()
+    )
+    return part.past | {"at_issue": _left_out(part, since_issue)}
 
 
 def accumulations(status: LifeStatus, columns: Commutation, time: Ints) -> Amounts:
@@ -41,16 +38,12 @@ def accumulations(status: LifeStatus, columns: Commutation, time: Ints) -> Amoun
     return {name: columns.per_survivor(of, time) for name, of in (sums | {"at_issue": columns.at(0)}).items()}
 
 
-def prospective_amounts(part: ReservePart) -> Amounts:
-    """What is being paid, as if for life, and `at_issue`: the value then of the starts and ends to come."""
-    columns, time, amounts = part.columns, part.time, {}
-    terms = [part.maturity * columns.at(part.term)]
-    for name, (amount, start, end) in part.payments.items():
-        flow, sign = PAYMENTS[name]
-        amounts[name] = amount * ((start <= time) & (time < end))
-        to_start = columns.after(flow, start) * (time < start) if np.any(start) else 0.0
-        terms.append(sign * amount * (to_start - columns.after(flow, end) * (time < end)))
-    return amounts | {"at_issue": _net(terms)}
+def prospective_amounts(part: ReservePart, coming: Amounts) -> Amounts:
+    """The coming year's amounts, as if paid for life, and `at_issue`."""
+    for_life = (
+        PAYMENTS[name][1] * amount * part.columns.after(PAYMENTS[name][0], part.time) for name, amount in coming.items()
+    )
+    return coming | {"at_issue": _left_out(part, for_life)}
 
 
 def lifelong_values(status: LifeStatus, columns: Commutation, time: Ints) -> Amounts:
@@ -63,10 +56,13 @@ def _retrospective_factors(groups: Groups, status: LifeStatus) -> Amounts:
     return accumulations(status, groups.columns(status), groups.time)
 
 
-def _net(terms: Iterable[Floats]) -> Floats:
-    net, size = np.zeros(1), np.zeros(1)
-    for term in terms:
-        net, size = net + term, size + np.abs(term)
+def _left_out(part: ReservePart, covered: Iterable[Floats]) -> Floats:
+    """The value at issue of the part's reserve, less that of the amounts which the factors cover."""
+    survivors = part.columns.at(part.time)
+    net, size = np.zeros(part.time.shape), np.zeros(part.time.shape)
+    for term in (*(value * survivors for value in part.values), *(-term for term in covered)):
+        net += term
+        size += np.abs(term)
     return np.where(np.abs(net) > _CANCELLED * size, net, 0.0)
 
 

@@ -2,14 +2,16 @@
 
 from . import central_age
 from .forms import RETROSPECTIVE
-from .keys import FEW_SURVIVORS, by_elapsed_time, claims, dying_out
+from .keys import FEW_SURVIVORS, by_elapsed_time, dying_out, not_plain
 from .method import Method, Reasons
-from .payments import SAVINGS_KINDS, CellReserves
+from .payments import CellReserves
 
 
 def _leaves(reserves: CellReserves) -> Reasons:
-    yield from claims(reserves)
+    yield from not_plain(reserves)
     yield from dying_out(reserves, FEW_SURVIVORS)
 
 
-JECKLIN = Method(SAVINGS_KINDS, RETROSPECTIVE, by_elapsed_time, _leaves, central_age.summarise, central_age.evaluate)
+JECKLIN = Method(
+    lambda kind: kind.is_savings, RETROSPECTIVE, by_elapsed_time, _leaves, central_age.summarise, central_age.evaluate
+)

@@ -12,7 +12,7 @@ from .commutation import Commutation
 from .forms import lifelong_values, prospective_amounts
 from .keys import by_elapsed_time, by_select_duration, dying_out, tied_to_entry
 from .method import Columns, Form, Groups, Method, Reasons, multiply_out, plain_sums, summed_factors
-from .payments import LEVEL_KINDS, Amounts, CellReserves, ReservePart
+from .payments import Amounts, CellReserves, ReservePart
 from .statuses import LifeStatus
 
 
@@ -21,23 +21,23 @@ def _at_entry(status: LifeStatus, columns: Commutation) -> Floats:
     lives, lapse = columns.lives, status.basis.lapse
     if status.certain:
         return (lives.discount**lives.entry_age)[columns.curve]
-    select_years = status.select_years[lives.sex_code]
+    select_years = status.select_years[lives.table_code]
     age = lives.entry_age + select_years
     ultimate = np.ones(len(lives))
-    for code in np.unique(lives.sex_code):
+    for code in np.unique(lives.table_code):
         staying = 1 - status.basis.table(code).ultimate
         if lapse and not (lapse.by_age or lapse.by_term):
             staying = staying * (1 - lapse.runs[None, None][-1])
         # No life in a group has met a rate that is missing or 1, so such an age may count as any other.
         survivors = np.append(1.0, np.where(staying > 0, staying, 1.0).cumprod())
-        ultimate = np.where(lives.sex_code == code, survivors.take(age, mode="clip"), ultimate)
+        ultimate = np.where(lives.table_code == code, survivors.take(age, mode="clip"), ultimate)
     selected = replace(columns, curve=np.arange(len(lives))).at(select_years)
     at_entry = ratio(ultimate * lives.discount**age, selected)
     return np.where(selected > 0, at_entry, 1.0)[columns.curve]
 
 
 def _amounts(part: ReservePart) -> Amounts:
-    amounts = prospective_amounts(part.by_age(0))
+    amounts = prospective_amounts(part, part.by_age(0))
     amounts["constant"] = amounts.pop("at_issue") * _at_entry(part.status, part.columns)
     return amounts
 
@@ -55,7 +55,7 @@ def _evaluate(groups: Groups, factors: Amounts) -> Columns:
 
 
 def _by_attained_age(reserves: CellReserves) -> Columns:
-    return {"attained_age": reserves.parts[0].entry_age + reserves.cells.elapsed} | by_select_duration(reserves)
+    return {"attained_age": reserves.parts[0].entry_age + reserves.parts[0].time[0]} | by_select_duration(reserves)
 
 
 def _by_entry_age(reserves: CellReserves) -> Columns:
@@ -67,5 +67,7 @@ def _leaves(reserves: CellReserves) -> Reasons:
     yield from dying_out(reserves)
 
 
-KARUP = Method(LEVEL_KINDS, Form(_amounts, _factors), _by_attained_age, _leaves, plain_sums, _evaluate)
-DICKMANN = replace(KARUP, keys=_by_entry_age, leaves=dying_out)
+KARUP = Method(
+    lambda kind: not kind.insures_disability, Form(_amounts, _factors), _by_attained_age, _leaves, plain_sums, _evaluate
+)
+DICKMANN = replace(KARUP, takes=lambda kind: True, keys=_by_entry_age, leaves=dying_out)

@@ -1,10 +1,11 @@
-"""The two ways to form groups, by elapsed time and by attained age, and the lives that each cannot hold."""
+"""The keys by which groups are formed, and the lives that each way of grouping cannot hold."""
 
 import numpy as np
 
-from ...schemas.kinds import ALIVE
+from ...schemas.kinds import DEAD
 from .method import Columns, Reasons
 from .payments import CellReserves
+from .statuses import OWN
 
 # A fund shared among fewer survivors than this keeps too few digits.
 FEW_SURVIVORS = 1e-6
@@ -12,15 +13,15 @@ FEW_SURVIVORS = 1e-6
 
 def by_elapsed_time(reserves: CellReserves) -> Columns:
     """t, and whatever else but the entry age the rates depend on. Börlin (1939), III §3."""
-    cells, keys = reserves.cells, {}
+    lives, keys = reserves.summed.lives, {}
     bases = [part.status.basis for part in reserves.parts]
     if any(basis.lapse and basis.lapse.by_term for basis in bases):
-        keys["term"] = cells.contracts.written_term[cells.contract]
-    keys["elapsed_years"] = cells.elapsed
+        keys["term"] = lives.contracts.written_term[lives.contract]
+    keys["elapsed_years"] = lives.elapsed
     if any(basis.is_generational for basis in bases):
-        keys["issue_year"] = cells.contracts.issue_year[cells.contract]
+        keys["issue_year"] = lives.contracts.issue_year[lives.contract]
     if any(basis.selects_at_payment for basis in bases):
-        keys["deferral"] = cells.contracts.deferral[cells.contract]
+        keys["deferral"] = lives.contracts.deferral[lives.contract]
     return keys
 
 
@@ -28,25 +29,35 @@ def by_select_duration(reserves: CellReserves) -> Columns:
     """min(t, m): with it, the attained age fixes all rates to come."""
     cells = reserves.cells
     select_years = np.max([part.status.select_years for part in reserves.parts], axis=0)
-    return {"select_duration": np.minimum(cells.elapsed, select_years[cells.contracts.sex_code[cells.contract]])}
+    return {"select_duration": np.minimum(cells.elapsed, select_years[cells.contracts.table_code[cells.contract]])}
 
 
 def tied_to_entry(reserves: CellReserves) -> Reasons:
-    """Rates that never come to depend on the attained age alone."""
+    """Rates that never come to depend on one attained age alone."""
     bases = [part.status.basis for part in reserves.parts]
     yield "generational table", any(basis.is_generational for basis in bases)
     yield "selection from the start of payment", any(basis.selects_at_payment for basis in bases)
     yield "lapses by age or term", any(basis.lapse and (basis.lapse.by_age or basis.lapse.by_term) for basis in bases)
+    yield "two lives", reserves.cells.contracts.has_second_life[reserves.cells.contract]
 
 
-def claims(reserves: CellReserves) -> Reasons:
-    yield "claim in payment", (reserves.cells.contracts.state != ALIVE)[reserves.cells.contract]
+def not_plain(reserves: CellReserves) -> Reasons:
+    """What one policy at a central age cannot stand for."""
+    contracts, contract = reserves.cells.contracts, reserves.cells.contract
+    yield "two lives", contracts.has_second_life[contract]
+    yield "varying amounts or a refund", ~contracts.is_level[contract]
+    yield "claim in payment", (contracts.state == DEAD)[contract]
 
 
 def dying_out(reserves: CellReserves, survivors: float = 0.0) -> Reasons:
     """Factors divide by the share of lives who reach the next anniversary, so it must exceed `survivors`."""
+    cells = reserves.cells
     for part in reserves.parts:
-        contracts, contract = part.cells.contracts, part.cells.contract
-        time = part.term if part.status.certain else np.minimum(part.cells.elapsed + 1, part.term)
-        few = part.columns.at(time) <= (survivors and survivors * contracts.discount[contract] ** time)
-        yield "at the end of the table", few & (part.status.certain | (contracts.state == ALIVE)[contract])
+        contracts = part.status.on_basis(cells.contracts)
+        # A policy at its term has no next anniversary.
+        time = np.minimum(part.time, part.time[0] + contracts.term[cells.contract] - cells.elapsed)
+        few = (part.columns.at(time) <= (survivors and survivors * contracts.discount[cells.contract] ** time))[1]
+        if part.status.state == OWN:
+            yield "at the end of the table", few & (contracts.state != DEAD)[cells.contract]
+        elif few.any():
+            yield "at the end of the table", few & np.any([*part.values, *part.past.values()], axis=(0, 1))

@@ -4,9 +4,9 @@ import numpy as np
 
 from . import central_age
 from .forms import payments_of
-from .keys import by_select_duration, claims, dying_out, tied_to_entry
+from .keys import by_select_duration, dying_out, not_plain, tied_to_entry
 from .method import Columns, Form, Groups, Method, Reasons
-from .payments import SAVINGS_KINDS, Amounts, CellReserves, ReservePart
+from .payments import Amounts, CellReserves, ReservePart
 from .statuses import DIVIDEND_RESERVE, LifeStatus
 
 
@@ -20,8 +20,12 @@ def _keys(reserves: CellReserves) -> Columns:
 
 def _leaves(reserves: CellReserves) -> Reasons:
     yield from tied_to_entry(reserves)
-    yield from claims(reserves)
+    yield from not_plain(reserves)
     yield from dying_out(reserves)
+    book = reserves.summed.book
+    if book.on_tariff and reserves.measure in book.pricing.plans:
+        has_first = book.pricing.plans[reserves.measure].first_premium[:, book.cells.contract].any(axis=0)
+        yield "first year of a full preliminary term", has_first & (book.cells.elapsed == 0)
     if reserves.measure == DIVIDEND_RESERVE and (plan := reserves.product.config.dividend):
         cells = reserves.cells
         waiting = np.minimum(plan.waiting, cells.contracts.premium_term[cells.contract])
@@ -30,11 +34,7 @@ def _leaves(reserves: CellReserves) -> Reasons:
 
 def _amounts(part: ReservePart) -> Amounts:
     """The dividend counts back from where it would stand when the premiums end: the paper's ε_n."""
-    premium_term = part.cells.contracts.premium_term[part.cells.contract]
-    payments = part.by_age(part.entry_age + premium_term).payments
-    return {name: payment.amount * (part.time < payment.end) for name, payment in payments.items()} | {
-        "maturity": part.maturity
-    }
+    return part.by_age(part.entry_age + part.premium_term) | {"maturity": part.maturity}
 
 
 def _factors(groups: Groups, status: LifeStatus) -> Amounts:
@@ -49,4 +49,6 @@ def _factors(groups: Groups, status: LifeStatus) -> Amounts:
     return {name: columns.per_survivor(of, time) for name, of in sums.items()}
 
 
-LIDSTONE = Method(SAVINGS_KINDS, Form(_amounts, _factors), _keys, _leaves, central_age.summarise, central_age.evaluate)
+LIDSTONE = Method(
+    lambda kind: kind.is_savings, Form(_amounts, _factors), _keys, _leaves, central_age.summarise, central_age.evaluate
+)

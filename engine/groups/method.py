@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...schemas.config.grouping import Grouping
-from ..contracts.assumptions import Product
+from ...schemas.kinds import ALIVE, FIRST, SECOND, Kind
+from ..contracts.assumptions import SEX_CODES, Product
 from ..contracts.contract import THROUGHOUT, Contracts
 from ..numerics.arrays import Bools, Floats, Ints, distinct
-from .commutation import Commutation, commutation
-from .payments import STEP, Amounts, CellReserves, ReservePart
+from ..numerics.caching import cached_property
+from .commutation import STEP, Commutation, commutation
+from .payments import Amounts, CellReserves, ReservePart
 from .statuses import LifeStatus, statuses
 
 # The names of the columns for t and for t + 1 end in these.
@@ -80,15 +81,24 @@ class Groups:
 
     @cached_property
     def statuses(self) -> list[LifeStatus]:
-        return statuses(self.product, self.measure)
+        """The policies' own, and each other one that an amount is named after."""
+        names = " ".join(name for name in self.figures if name.startswith(("sum_", "oldest_")))
+        return [of for of in statuses(self.product, self.measure) if not of.prefix or f"_{of.prefix}" in names]
 
     def lives(self, status: LifeStatus) -> Contracts:
-        keys = {name: self.key(name) for name in ("sex_code", "interest", "issue_year", "deferral")}
+        """The lives that the keys describe, as `insured_lives` has them."""
+        keys = {name: self.key(name) for name in ("sex_code", "class_code", "interest", "issue_year", "deferral")}
         keys |= {"entry_age": self.ages.age - self.key("select_duration"), "written_term": self.key("term", THROUGHOUT)}
-        return status.hold(Contracts.of(self.product, len(self.ages.age), **keys))
+        keys["state"] = self.key("state_code", FIRST)
+        if (has_second := (keys["state"] == ALIVE) | (keys["state"] == SECOND)).any():
+            keys["second_code"] = self.key("second_sex_code") + len(SEX_CODES) * self.key("second_class_code")
+            keys["second_entry_age"] = (keys["entry_age"] + self.key("age_difference")) * has_second
+            # On a product for one life, it is the share that brings in a second.
+            keys["survivor_share"] = has_second
+        return status.lives(Contracts.of(self.product, len(self.ages.age), **keys))
 
     def columns(self, status: LifeStatus) -> Commutation:
-        return commutation(self.lives(status), status.certain)
+        return commutation(self.lives(status), np.arange(len(self.ages.age)), self.time)
 
 
 @dataclass(frozen=True)
@@ -101,7 +111,7 @@ class Form:
 
 @dataclass(frozen=True)
 class Method:
-    kinds: tuple[str, ...]
+    takes: Callable[[Kind], bool]
     form: Form
     keys: Callable[[CellReserves], Columns]  # with `select_duration` among them, ages are attained ages
     leaves: Callable[[CellReserves], Reasons]
@@ -109,11 +119,26 @@ class Method:
     evaluate: Callable[[Groups, Amounts], Columns]  # from these and the factors: `grouped`, and its workings
 
 
+def _keys_of_lives(lives: Contracts) -> Iterator[tuple[str, Ints | Floats]]:
+    """What every method groups by: all but age and time that decides which rates apply."""
+    yield "sex_code", lives.sex_code
+    yield "interest", lives.interest
+    if lives.class_code.any():
+        yield "class_code", lives.class_code
+    if (lives.state != FIRST).any():
+        yield "state_code", lives.state
+    if (has_second := (lives.state == ALIVE) | (lives.state == SECOND)).any():
+        second = lives.second_life()
+        yield "second_sex_code", second.sex_code
+        if second.class_code.any():
+            yield "second_class_code", second.class_code
+        yield "age_difference", (second.entry_age - lives.entry_age) * has_second
+
+
 def sum_groups(method: Method, reserves: CellReserves, options: Grouping, taken: Ints) -> Columns:
     """For each group of the cells that are taken: its key, its sums, and its policies' exact reserve in cents."""
-    cells, summed = reserves.cells, reserves.summed
-    keys = {name: getattr(cells.contracts, name)[cells.contract] for name in ("sex_code", "interest")}
-    keys |= method.keys(reserves)
+    summed, cells = reserves.summed, reserves.summed.lives
+    keys = {name: key[cells.contract] for name, key in _keys_of_lives(cells.contracts)} | method.keys(reserves)
     group, first = distinct((key[taken] for key in keys.values()), len(taken))
     by_attained_age = "select_duration" in keys
     age = (cells.contracts.entry_age[cells.contract] + cells.elapsed * by_attained_age)[taken]

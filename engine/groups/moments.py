@@ -15,7 +15,7 @@ from ..numerics.arrays import Floats, Ints
 from .forms import accumulations, lifelong_values, prospective_amounts, retrospective_amounts
 from .keys import FEW_SURVIVORS, by_elapsed_time, dying_out
 from .method import SUFFIXES, Ages, Columns, Form, Groups, Members, Method
-from .payments import LEVEL_KINDS, Amounts, ReservePart
+from .payments import Amounts, ReservePart
 from .statuses import LifeStatus
 
 # Half a cent for rounding a row or a group, and as much again for the fixed point in which sizes are summed.
@@ -26,11 +26,11 @@ _ARITHMETIC = 1e-12
 
 def _is_lifelong(product: Product) -> bool:
     """At high ages a retrospective reserve is a small difference of steep factors."""
-    return product.config.kind in ("whole_life", "annuity")
+    return product.kind.may_be_lifelong
 
 
 def _amounts(part: ReservePart) -> Amounts:
-    return (prospective_amounts if _is_lifelong(part.status.product) else retrospective_amounts)(part)
+    return prospective_amounts(part, part.coming) if _is_lifelong(part.status.product) else retrospective_amounts(part)
 
 
 def _factors(groups: Groups, status: LifeStatus) -> Amounts:
@@ -104,7 +104,7 @@ def _evaluate(groups: Groups, factors: Amounts) -> Columns:
 
 
 MOMENTS = Method(
-    LEVEL_KINDS,
+    lambda kind: True,
     Form(_amounts, _factors),
     by_elapsed_time,
     lambda reserves: dying_out(reserves, FEW_SURVIVORS),

@@ -1,30 +1,25 @@
-"""A reserve as a few payments: each a yearly amount of the policy, paid on one flow between two anniversaries."""
+"""A reserve as parts, one on each status, and each part as a few amounts that the commutation columns can value."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from ...schemas.kinds import ALIVE
 from ..contracts.assumptions import Product
 from ..contracts.cells import Cells
-from ..contracts.contract import Contracts
-from ..contracts.instalments import immediate_payment
-from ..numerics.arrays import Bools, Floats, Ints, ratio
+from ..contracts.streams import Streams
+from ..numerics.arrays import Floats, Ints
+from ..numerics.caching import cached_property
 from ..valuation.dividends import DIVIDEND_SIZES
-from ..valuation.premiums import SIZES, Plan
-from .commutation import Commutation, Flow, commutation
-from .statuses import DIVIDEND_RESERVE, LifeStatus, statuses
+from ..valuation.premiums import BONUS, SIZES, Plan
+from .commutation import STEP, Commutation, Flow
+from .statuses import DIVIDEND_RESERVE, INTEREST_RESERVE, OWN, LifeStatus, statuses
 from .sums import SummedBook
 
-SAVINGS_KINDS = ("endowment", "pure_endowment", "terme_fixe")
-LEVEL_KINDS = (*SAVINGS_KINDS, "term", "whole_life", "family_income", "annuity")
-
-# For each payment: its flow, and whether the insurer pays or receives it.
+# For each amount: its flow, and whether the insurer pays or receives it.
 PAYMENTS: dict[str, tuple[Flow, int]] = {
-    "benefits": ("deaths", 1),
+    "benefits": ("claims", 1),
     "income": ("annuity", 1),
     "income_instalments": ("decrement", -1),
     "costs": ("annuity", 1),
@@ -34,59 +29,41 @@ PAYMENTS: dict[str, tuple[Flow, int]] = {
     "dividend_level": ("annuity", 1),
     "dividend_step": ("ages", 1),
 }
-# Between anniversaries a policy counts at t, step 0, and at t + 1, step 1.
-STEP = np.array([[0], [1]])
+# The amount that a stream's yearly payments count in. Costs that end with the premiums are taken off them.
+_YEARLY = {
+    ("benefits", "annuity"): "income",
+    ("benefits", "decrement"): "income_instalments",
+    ("premiums", "annuity"): "premiums",
+    ("premiums", "decrement"): "instalments",
+    ("paying_years", "annuity"): "premiums",
+    ("all_years", "annuity"): "costs",
+}
 # By name, `[step, cell]`.
 Amounts = dict[str, Floats]
 
 
-class Payment(NamedTuple):
-    amount: Floats  # [step, cell]
-    start: Ints | int
-    end: Ints
-
-
 @dataclass(frozen=True, eq=False)
 class ReservePart:
-    """The payments of one status, and its sum at the term, for each cell."""
+    """What depends on one status. Its arrays are `[step, cell]`."""
 
     status: LifeStatus
-    cells: Cells  # on the status's basis
     columns: Commutation
-    payments: dict[str, Payment]
-    maturity: Floats
+    time: Ints
+    entry_age: Ints
+    premium_term: Ints
+    values: list[Floats] = field(default_factory=list)  # of each stream; they add up to this part of the reserve
+    maturity: Floats = field(default_factory=lambda: np.zeros(1))
+    past: Amounts = field(default_factory=dict)  # what the year before the anniversary paid
+    coming: Amounts = field(default_factory=dict)  # what the year after it pays
 
-    @property
-    def time(self) -> Ints:
-        return self.cells.elapsed + STEP
-
-    @property
-    def term(self) -> Ints:
-        return self.cells.contracts.term[self.cells.contract]
-
-    @property
-    def entry_age(self) -> Ints:
-        return self.cells.contracts.entry_age[self.cells.contract]
-
-    @property
-    def benefits_at_issue(self) -> Floats:
-        """`[step, cell]`: the value at issue of all that the policyholder is paid."""
-        value = self.maturity * self.columns.at(self.term)
-        for name, (amount, start, end) in self.payments.items():
-            if name not in ("costs", "premiums", "instalments"):
-                flow, sign = PAYMENTS[name]
-                value = value + sign * amount * (self.columns.before(flow, end) - self.columns.before(flow, start))
-        return value
-
-    def by_age(self, origin: Ints | int) -> "ReservePart":
-        """With the dividend as its level at the age `origin`, plus its step for each year of age beyond that."""
-        payments, plan = dict(self.payments), self.status.product.config.dividend
-        if plan and (payment := payments.pop("dividends", None)):
-            level = plan.initial + plan.step * (origin - self.entry_age - plan.waiting)
-            start = np.minimum(plan.waiting, payment.end)
-            payments["dividend_level"] = Payment(payment.amount * level, start, payment.end)
-            payments["dividend_step"] = Payment(payment.amount * plan.step, start, payment.end)
-        return replace(self, payments=payments)
+    def by_age(self, origin: Ints | int) -> Amounts:
+        """`coming`, with the dividend as its level at the age `origin` plus its step for each year beyond that."""
+        amounts, plan = dict(self.coming), self.status.product.config.dividend
+        if plan and "dividends" in amounts:
+            base = amounts.pop("dividends") * (self.time >= plan.waiting)
+            amounts["dividend_level"] = base * (plan.initial + plan.step * (origin - self.entry_age - plan.waiting))
+            amounts["dividend_step"] = base * plan.step
+        return amounts
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,23 +72,24 @@ class CellReserves:
 
     summed: SummedBook
     measure: str
-    shared: dict[tuple[bool, bool], Commutation]  # with the book's other measures
     _amounts: dict[Callable[[ReservePart], Amounts], Amounts] = field(default_factory=dict)
 
     @property
     def product(self) -> Product:
-        return self.summed.book.product
+        return self.cells.contracts.product
 
     @property
     def cells(self) -> Cells:
-        return self.summed.book.cells
+        return self.summed.cells
 
     @cached_property
     def parts(self) -> list[ReservePart]:
-        return [self._part(status) for status in statuses(self.product, self.measure)]
+        """The first is on the policy's own status."""
+        parts = (self._part(status) for status in statuses(self.product, self.measure))
+        return [part for part in parts if part]
 
     def amounts(self, form: Callable[[ReservePart], Amounts]) -> Amounts:
-        """The amounts of all statuses in one form, which the methods that use it share."""
+        """The amounts of all parts in one form, which the methods that use it share."""
         if form not in self._amounts:
             named = ((part.status.prefix + name, of) for part in self.parts for name, of in form(part).items())
             self._amounts[form] = {name: amount for name, amount in named if amount.any()}
@@ -120,6 +98,8 @@ class CellReserves:
     @cached_property
     def accrued(self) -> Floats:
         """What the reserve between anniversaries holds at face value."""
+        if self.measure == INTEREST_RESERVE:
+            return np.zeros(len(self.cells))
         if self.measure != DIVIDEND_RESERVE:
             return self.summed.total("accrued")
         assert self.summed.book.dividends is not None
@@ -128,90 +108,83 @@ class CellReserves:
 
     @cached_property
     def new_business(self) -> Floats:
-        """The value at issue of the benefits of policies in their first year. It runs off over the second."""
-        is_new = self.cells.elapsed + STEP <= 1
-        return np.abs((np.sum([part.benefits_at_issue for part in self.parts], axis=0) * is_new).sum(axis=0))
-
-    def net_premiums(self) -> tuple[Floats, Bools]:
-        """Of the net reserve: each cell's premium by the equivalence principle, and the cells that have one."""
-        contracts, contract, columns = self.cells.contracts, self.cells.contract, self.parts[0].columns
-        alpha, beta = (part[contract] for part in contracts.premium_instalments)
-        years = contracts.premium_term[contract]
-        annuity = alpha * columns.before("annuity", years) - beta * columns.before("decrement", years)
-        benefits = np.sum([part.benefits_at_issue for part in self.parts], axis=(0, 1))
-        return ratio(benefits, annuity), (contracts.state == ALIVE)[contract] & (years > 0)
-
-    def _part(self, status: LifeStatus) -> ReservePart:
-        book, contract = self.summed.book, self.cells.contract
-        cells = self.cells.on(status.hold(self.cells.contracts))
-        if status.for_dividends:
-            assert book.dividends is not None
-            weights, plan = self.summed.weights(DIVIDEND_SIZES), book.dividends.necessary
-            if plan is None:
-                # After the last dividend the fund is empty; at any age but their own its parts would not cancel.
-                weights = weights * (cells.elapsed < cells.contracts.premium_term[contract])
+        """The value at issue of the benefits or dividends of policies in their first year; it runs off in the next."""
+        own, dividends = self.parts[0], self.summed.book.dividends
+        if self.measure == DIVIDEND_RESERVE and dividends:
+            value = _weighed(dividends.base, self.summed.weights(DIVIDEND_SIZES))
+            value *= own.columns.before("dividends", own.premium_term)
         else:
-            measure, sign = ("net_reserve", -1) if self.measure == DIVIDEND_RESERVE else (self.measure, 1)
-            plan = book.pricing.plans[measure][contract]
-            weights = self.summed.weights(SIZES[: len(plan.premium)]) * (sign * ~book.in_preliminary_term(measure))
+            value = self.summed.weights(SIZES[:1])[:, 0] * self.summed.at_issue.benefits
+        return np.abs((value * (self.cells.elapsed + STEP <= 1)).sum(axis=0))
 
-        def weighed(coefficients: Floats) -> Floats:
-            return (coefficients * weights).sum(axis=1)
-
-        payments, maturity = {}, np.zeros((2, len(cells)))
-        if plan:
-            held = (cells.contracts.state == ALIVE)[contract] != status.certain
-            payments = {
-                name: payment._replace(amount=payment.amount * held) for name, payment in _upkeep(cells, plan, weighed)
-            }
-            if self.product.kind.runs_on_after_death and not self.product.uncorrected:
-                payments["costs"] = Payment(weighed(plan.cost_paid_up) * status.certain, 0, payments["costs"].end)
-            payments |= dict(_benefits(cells, status.certain, weights[:, 0]))
-            maturity = weights[:, 0] * _matures(cells.contracts, status.certain)
-        if status.for_dividends and book.dividends and not status.certain:
-            end = cells.contracts.premium_term[contract]
-            payments.setdefault("premiums", Payment(weighed(book.dividends.premium), 0, end))
-            payments["dividends"] = Payment(weighed(book.dividends.base), 0, end)
-        rates = status.for_dividends, status.certain
-        if rates not in self.shared:
-            self.shared[rates] = commutation(cells.contracts, status.certain)
-        columns = self.shared[rates]
-        in_use = {name: payment for name, payment in payments.items() if payment.amount.any()}
-        return ReservePart(status, cells, replace(columns, curve=columns.curve[contract]), in_use, maturity)
-
-
-def _upkeep(cells: Cells, plan: Plan, weighed: Callable[[Floats], Floats]) -> Iterator[tuple[str, Payment]]:
-    """Premiums, less the costs that end with them, and the costs of the whole term. A single premium is received."""
-    contracts, contract = cells.contracts, cells.contract
-    alpha, beta = (part[contract] for part in contracts.premium_instalments)
-    premium, costs = weighed(plan.premium) * ~contracts.is_single_premium[contract], weighed(plan.cost_paid_up)
-    paying = contracts.premium_term[contract]
-    yield "premiums", Payment(alpha * premium - (weighed(plan.cost_paying) - costs), 0, paying)
-    yield "instalments", Payment(beta * premium, 0, paying)
-    yield "costs", Payment(costs, 0, contracts.term[contract])
-
-
-def _benefits(cells: Cells, certain: bool, sum_insured: Floats) -> Iterator[tuple[str, Payment]]:
-    """What the kind pays before the term. Family income is an annuity certain less an annuity on the life."""
-    contracts, contract, config = cells.contracts, cells.contract, cells.contracts.product.config
-    term = contracts.term[contract]
-    if config.kind in ("endowment", "term", "whole_life"):
-        early = (
-            immediate_payment(contracts.interest)[contract] if contracts.basis.config.death_timing == "immediate" else 1
+    def _part(self, status: LifeStatus) -> ReservePart | None:
+        amounts = self._of_streams[status.deducted]
+        figures = self.summed.unit_values(status).figures if amounts else {}
+        figures = {key: of for key, of in figures.items() if key[1] == status.state and key[0] in amounts}
+        if not figures and status.state != OWN:
+            return None
+        lives = self.summed.lives
+        entry_age, paying = (
+            of[lives.contract] for of in (lives.contracts.entry_age, self.cells.contracts.premium_term)
         )
-        yield "benefits", Payment(sum_insured * early, 0, term)
-    elif config.kind in ("annuity", "family_income"):
-        alpha, beta = contracts.payment_instalments
-        if config.timing == "arrears":
-            beta = beta + 1 / contracts.payment_frequency
-        start = np.minimum(contracts.deferral[contract], term) * (config.kind == "annuity")
-        if config.kind == "family_income" and not certain:
-            sum_insured = -sum_insured * (contracts.state == ALIVE)[contract]
-        yield "income", Payment(sum_insured * alpha[contract], start, term)
-        yield "income_instalments", Payment(sum_insured * beta[contract], start, term)
+        part = ReservePart(status, self.summed.columns(status), lives.elapsed + STEP, entry_age, paying)
+        yearly = defaultdict[str, Floats](lambda: np.zeros(1))
+        for (stream, _, item), figure in figures.items():
+            if item == "value":
+                part.values.append(amounts[stream] * figure)
+            elif item == "maturity":
+                part = replace(part, maturity=amounts[stream] * figure)
+            elif name := "benefits" if item == "claims" else _YEARLY.get((stream, item)):
+                yearly[name] = yearly[name] + PAYMENTS[name][1] * amounts[stream] * figure
+        if status.for_dividends and status.state == OWN:
+            for name, amount, value in self._dividends(part):
+                yearly[name] = yearly[name] + amount
+                part.values.append(value)
+        for name in (name for name in PAYMENTS if name in yearly):
+            part.past[name], part.coming[name] = yearly[name]
+        return part
+
+    @cached_property
+    def _of_streams(self) -> list[Amounts]:
+        """The amount of each stream in the measure; where that is a difference, in each of its two reserves."""
+        book, contract = self.summed.book, self.cells.contract
+        weights = self.summed.weights(SIZES[: book.sizes])
+        if self.measure == INTEREST_RESERVE:
+            plan = book.pricing.plans[book.booked_measure][contract]
+            return [self._amounts_in(plan, weights), self._amounts_in(plan, -weights)]
+        if self.measure == DIVIDEND_RESERVE:
+            if not (book.dividends and book.dividends.necessary):
+                return [{}]
+            necessary = self._amounts_in(book.dividends.necessary, self.summed.weights(DIVIDEND_SIZES))
+            return [necessary, self._amounts_in(book.pricing.plans["net_reserve"][contract], -weights)]
+        # Where the reserve is 0 by definition, a central age would only add an error.
+        weights[:, :BONUS] *= ~(book.in_preliminary_term(self.measure) & self.cells.contracts.is_level[contract])
+        return [self._amounts_in(book.pricing.plans[self.measure][contract], weights)]
+
+    def _amounts_in(self, plan: Plan, weights: Floats) -> Amounts:
+        """A reserve is linear in its streams, so a stream's amount is the reserve where it alone has the value 1."""
+        amounts = {}
+        for name, alone in zip(Streams._fields, np.eye(len(Streams._fields)), strict=True):
+            coefficients = plan.reserve(Streams(*(np.broadcast_to(value, len(self.cells)) for value in alone)))
+            if coefficients.any():
+                amounts[name] = _weighed(coefficients, weights)
+        if "premiums" in amounts:
+            # A single premium counts as received from the first day.
+            amounts["premiums"] *= ~self.cells.contracts.is_single_premium[self.cells.contract]
+        return amounts
+
+    def _dividends(self, own: ReservePart) -> Iterator[tuple[str, Floats, Floats]]:
+        """The dividends and the premium π for them: each one's amount in the two years, and its value."""
+        dividends, years = self.summed.book.dividends, own.premium_term
+        assert dividends is not None
+        # After the last dividend the fund is empty; at any age but their own its parts would not cancel.
+        weights = self.summed.weights(DIVIDEND_SIZES) * (self.cells.elapsed < years)
+        paying = np.array([own.time <= years, own.time < years])
+        for name, coefficients in {"premiums": dividends.premium, "dividends": dividends.base}.items():
+            (flow, sign), amount = PAYMENTS[name], _weighed(coefficients, weights)
+            to_come = own.columns.after(flow, own.time) - own.columns.after(flow, np.maximum(years, own.time))
+            yield name, amount * paying, sign * amount * own.columns.per_survivor(to_come, own.time)
 
 
-def _matures(contracts: Contracts, certain: bool) -> bool:
-    return contracts.product.config.kind in (
-        ("terme_fixe",) if certain else ("endowment", "pure_endowment", "whole_life")
-    )
+def _weighed(coefficients: Floats, weights: Floats) -> Floats:
+    return (coefficients * weights).sum(axis=1)

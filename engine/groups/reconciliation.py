@@ -1,28 +1,30 @@
 """Value a portfolio by each group method, and set the result beside the exact figure."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-import pyarrow as pa
 
 from ...schemas.config.grouping import Grouping
+from ...schemas.kinds import Kind
 from ...schemas.reports.groups import GROUPS, RECONCILIATION
-from ..contracts.assumptions import SEX_CODES, Assumptions, Product
+from ..contracts.assumptions import Assumptions, Product
 from ..numerics.arrays import Floats
 from ..numerics.money import cents, fixed, from_cents, from_fixed, rounded
-from .checks import Check, premium_check
-from .commutation import Commutation
+from ..valuation.interest_reserve import exceeds
+from .checks import Check, net_premiums, premium_check
 from .jecklin import JECKLIN
 from .jecklin_borch import JECKLIN_BORCH
 from .karup import DICKMANN, KARUP
 from .lidstone import LIDSTONE
-from .method import Columns, Groups, Method, sum_groups, value_groups
+from .method import Columns, Groups, Method, Reasons, sum_groups, value_groups
 from .moments import MOMENTS
 from .payments import CellReserves
-from .statuses import DIVIDEND_RESERVE
+from .rows import as_arrays, as_rows
+from .statuses import DIVIDEND_RESERVE, INTEREST_RESERVE
 from .sums import measures, summed_books
 
 METHODS: dict[str, Method] = {
@@ -46,8 +48,8 @@ class GroupValuation(NamedTuple):
     premiums: Check | None = None
 
 
-def kinds_taken(options: Grouping) -> set[str]:
-    return {kind for name in options.methods for kind in METHODS[name].kinds}
+def kinds_taken(options: Grouping) -> Callable[[Kind], bool]:
+    return lambda kind: any(METHODS[name].takes(kind) for name in options.methods)
 
 
 def group_valuation(sums: pl.DataFrame, assumptions: Assumptions) -> GroupValuation:
@@ -55,18 +57,13 @@ def group_valuation(sums: pl.DataFrame, assumptions: Assumptions) -> GroupValuat
     options = _with_mean_age(assumptions.config.grouping, sums)
     parts: dict[tuple[str, str], list[Columns]] = defaultdict(list)
     carried: dict[tuple[str, str, str], dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    premiums, written, rows = 0.0, 0, 0
+    premiums = []
     for summed in summed_books(sums, assumptions):
-        product, plans = summed.book.product, summed.book.pricing.plans
-        shared: dict[tuple[bool, bool], Commutation] = {}
+        product, plans = summed.book.tariff.product, summed.book.pricing.plans
+        premiums.append(net_premiums(summed))
         of_net: dict[str, tuple[Columns, dict[str, float]]] = {}
         for measure in measures(assumptions):
-            reserves, is_net = CellReserves(summed, measure, shared), plans.get(measure) is plans["net_reserve"]
-            if measure == "net_reserve":
-                by_commutation, paying = reserves.net_premiums()
-                premiums += by_commutation[paying].sum()
-                written += int(summed.whole("net_premium")[paying].sum())
-                rows += int(summed.whole("rows")[paying].sum())
+            reserves, is_net = CellReserves(summed, measure), plans.get(measure) is plans["net_reserve"]
             for name in (name for name in options.methods if not _refusal(name, measure, product)):
                 groups, reasons = (is_net and of_net.get(name)) or _apply(METHODS[name], reserves, options)
                 of_net.setdefault(name, (groups, reasons))
@@ -76,26 +73,8 @@ def group_valuation(sums: pl.DataFrame, assumptions: Assumptions) -> GroupValuat
                     labels = {"method": name, "measure": measure, "product": product.name, "basis": product.basis.name}
                     parts[name, measure].append(labels | groups)
     by_method = ([of for measure in measures(assumptions) for of in parts[name, measure]] for name in options.methods)
-    every = pl.concat([GROUPS.empty(), *map(_frame, filter(None, by_method))], how="diagonal")
-    return GroupValuation(every, carried, premium_check(premiums, written / 100, rows) if rows else None)
-
-
-def _frame(parts: list[Columns]) -> pl.DataFrame:
-    """One method's groups, with a blank where a part has no use for a column."""
-    sizes, columns = [len(part["exact"]) for part in parts], {}
-    for name, example in {name: of for part in parts for name, of in part.items()}.items():
-        if isinstance(example, str):
-            columns[name] = pa.array([part[name] for part in parts]).take(np.repeat(np.arange(len(parts)), sizes))
-        else:
-            values = [part.get(name, np.zeros(size, example.dtype)) for part, size in zip(parts, sizes, strict=True)]
-            columns[name] = pa.array(np.concatenate(values), mask=np.repeat([name not in of for of in parts], sizes))
-    groups = pl.DataFrame(pa.table(columns)).with_columns(
-        sex=pl.lit(pl.Series(SEX_CODES)).gather(pl.col("sex_code")),
-        grouped=rounded(pl.col("grouped")),
-        new_business=rounded(pl.col("new_business")),
-        exact=from_cents(pl.col("exact")),
-    )
-    return groups.with_columns(difference=rounded(pl.col("grouped") - pl.col("exact"))).drop("sex_code")
+    every = pl.concat([GROUPS.empty(), *(as_rows(of, assumptions) for of in by_method if of)], how="diagonal")
+    return GroupValuation(every, carried, premium_check(premiums))
 
 
 def _with_mean_age(options: Grouping, sums: pl.DataFrame) -> Grouping:
@@ -111,20 +90,27 @@ def _refusal(method: str, measure: str, product: Product) -> str | None:
     """Why a method takes no policy of a product."""
     if measure == DIVIDEND_RESERVE and not product.config.dividend:
         return "no dividend plan"
-    return None if product.config.kind in METHODS[method].kinds else f"the method does not take {product.config.kind}"
+    if measure == INTEREST_RESERVE and not product.booked_on.config.interest_reserve:
+        return "no interest reserve"
+    return None if METHODS[method].takes(product.kind) else f"the method does not take {product.config.kind}"
 
 
 def _apply(method: Method, reserves: CellReserves, options: Grouping) -> tuple[Columns, dict[str, float]]:
     """The valued groups, and how many policies are left out for each reason; the first that applies counts."""
     taken, reasons = np.ones(len(reserves.cells), bool), defaultdict[str, float](float)
-    for reason, cells in method.leaves(reserves):
+    for reason, cells in chain(_without_increase(reserves), method.leaves(reserves)):
         if (left := taken & cells).any():
             reasons[reason] += reserves.summed.total("count")[left].sum()
             taken &= ~left
-    if not taken.any():
-        return {}, reasons
+        if not taken.any():
+            return {}, reasons
     groups = sum_groups(method, reserves, options, np.flatnonzero(taken))
     return groups | value_groups(method, Groups(reserves.product, reserves.measure, options, groups)), reasons
+
+
+def _without_increase(reserves: CellReserves) -> Reasons:
+    if reserves.measure == INTEREST_RESERVE and (rate := reserves.product.booked_on.reference_rate) is not None:
+        yield "interest not above the reference rate", ~exceeds(reserves.summed.book, rate)
 
 
 def recompute(groups: pl.DataFrame, assumptions: Assumptions) -> pl.Series:
@@ -137,9 +123,7 @@ def workings(groups: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
     products = {product.name: product for product in assumptions.products}
     found: dict[str, Floats] = defaultdict(lambda: np.full(len(groups), np.nan), grouped=np.empty(len(groups)))
     for (method, measure, product), part in _batches(groups.rechunk().with_row_index()):
-        # A sum that a group has no use for is blank.
-        columns = {of.name: of.fill_null(0).to_numpy() for of in part if of.dtype.is_numeric() and of.count()}
-        columns["sex_code"] = np.array([SEX_CODES.index(sex) for sex in part["sex"]])
+        columns = as_arrays(part, assumptions)
         batch = Groups(products[product], measure, assumptions.config.grouping, columns)
         for name, values in value_groups(METHODS[method], batch).items():
             found[name][columns["index"]] = values

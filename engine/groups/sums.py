@@ -1,23 +1,28 @@
 """What a chunk hands on to the group methods: whole-number sums for each cell, which add up in any order."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 import polars as pl
 
+from ...schemas.kinds import Kind
 from ...schemas.reports.reserves import MEASURES
-from ..contracts.assumptions import Assumptions
-from ..contracts.cells import CELL_COLUMNS, arrange
+from ..contracts.assumptions import Assumptions, Basis
+from ..contracts.cells import CELL_COLUMNS, Cells, arrange
 from ..contracts.contract import CONTRACT_COLUMNS, RATING_COLUMNS
+from ..contracts.streams import Streams
 from ..numerics.arrays import Floats, Ints, distinct, run_edges
-from ..numerics.money import fixed, from_fixed
+from ..numerics.caching import cached_property
+from ..numerics.money import fixed, from_fixed, rounded
 from ..valuation.book import Book
 from ..valuation.dividends import DIVIDEND_SIZES
 from ..valuation.portfolio import Valuation
 from ..valuation.premiums import BONUS, SIZES, sizes_in_use
-from .statuses import DIVIDEND_RESERVE
+from .commutation import STEP, Commutation, commutation
+from .present_values import UnitValues, unit_values
+from .statuses import DIVIDEND_RESERVE, INTEREST_RESERVE, PREMIUM, LifeStatus, insured_lives
 
 _KEYS = [name for name in CELL_COLUMNS if name not in RATING_COLUMNS]
 _RUN = ("product_code", "sex_code", "interest")
@@ -27,19 +32,28 @@ _LIVES_IN_BATCH = 4096
 
 
 def measures(assumptions: Assumptions) -> tuple[str, ...]:
-    has_dividends = any(product.config.dividend for product in assumptions.products)
-    return (*MEASURES, DIVIDEND_RESERVE) if has_dividends else MEASURES
+    wanted = {
+        DIVIDEND_RESERVE: any(product.config.dividend for product in assumptions.products),
+        INTEREST_RESERVE: any(product.booked_on.config.interest_reserve for product in assumptions.products),
+    }
+    return (*MEASURES, *(measure for measure in wanted if wanted[measure]))
 
 
-def cell_sums(valuation: Valuation, reserves: pl.DataFrame, kinds: set[str]) -> pl.DataFrame:
-    """For each cell of standard lives of these kinds: its key, its rounded `reserves` in cents, and its `_sizes`."""
+def with_all_measures(reserves: pl.DataFrame, valuation: Valuation) -> pl.DataFrame:
+    """Rows of `reserves.parquet`, with the one measure that the file lacks."""
+    if INTEREST_RESERVE not in measures(valuation.assumptions):
+        return reserves
+    increase = valuation.at_reference_rate.copy()
+    for holding in valuation.holdings:
+        increase[holding.rows] -= holding.measure
+    return reserves.with_columns(rounded(pl.lit(pl.Series(INTEREST_RESERVE, np.nan_to_num(increase)))))
+
+
+def cell_sums(valuation: Valuation, reserves: pl.DataFrame, taken: Callable[[Kind], bool]) -> pl.DataFrame:
+    """For each cell of standard lives of a kind taken: its key, its `reserves` in cents, and its `_sizes`."""
     assumptions, arrangement, books = valuation.assumptions, valuation.arrangement, valuation.books
-    contracts = [book.cells.contracts for book in books]
-    plain = [~of.is_rated & of.is_level & (of.class_code == 0) & (of.product.config.kind in kinds) for of in contracts]
-    wanted = np.concatenate(
-        [np.empty(0, bool), *(of[book.cells.contract] for of, book in zip(plain, books, strict=True))]
-    )
-    wanted[arrangement.cell[valuation.sizes[BONUS] > 0]] = False
+    by_book = [~of.cells.contracts.is_rated[of.cells.contract] & taken(of.product.kind) for of in books]
+    wanted = np.concatenate([np.empty(0, bool), *by_book])
 
     def total(whole: Ints | int) -> Ints:
         totals = np.zeros(len(wanted), np.int64)
@@ -52,7 +66,7 @@ def cell_sums(valuation: Valuation, reserves: pl.DataFrame, kinds: set[str]) -> 
         fractions = np.rint((numbers - units) * _UNIT).astype(np.int64)
         return pl.Series(total(units)).cast(pl.Int128) * pl.Series([_UNIT]) + pl.Series(total(fractions))
 
-    in_cents = (*measures(assumptions), "net_premium")
+    in_cents = (*measures(assumptions), PREMIUM)
     sums = pl.DataFrame(
         {"rows": total(1)}
         | {name: total(np.rint(reserves[name].to_numpy() * 100).astype(np.int64)) for name in in_cents}
@@ -61,7 +75,7 @@ def cell_sums(valuation: Valuation, reserves: pl.DataFrame, kinds: set[str]) -> 
     terms, policy = valuation.terms, arrangement.policy[wanted]
     keys = {name: terms[name].to_numpy().take(policy) for name in _KEYS if name in terms.columns}
     if "interest" not in keys:
-        keys["interest"] = np.array([of.basis.config.interest for of in assumptions.products])[keys["product_code"]]
+        keys["interest"] = np.array([of.basis.interest for of in assumptions.products])[keys["product_code"]]
     narrow = {name: key.astype(np.int32) if key.dtype.kind == "i" else key for name, key in keys.items()}
     return pl.DataFrame(narrow).hstack(sums)
 
@@ -69,10 +83,11 @@ def cell_sums(valuation: Valuation, reserves: pl.DataFrame, kinds: set[str]) -> 
 def _sizes(valuation: Valuation) -> Iterator[tuple[str, Floats]]:
     """Each row's sizes, the same weighted by h, and what it holds at face value."""
     h, sizes = valuation.column("year_fraction"), dict(zip(SIZES, valuation.sizes, strict=False))
-    weighted = SIZES[: sizes_in_use(valuation.assumptions, ())]
+    weighted = SIZES[: sizes_in_use(valuation.assumptions, valuation.terms.columns)]
     if DIVIDEND_RESERVE in measures(valuation.assumptions):
-        sizes["gross_premium"], weighted = valuation.reserves["gross_premium"].to_numpy(), (*weighted, *DIVIDEND_SIZES)
-        yield from ((f"{name}_on_anniversary", sizes[name] * (h == 0)) for name in DIVIDEND_SIZES)
+        of_dividends = DIVIDEND_SIZES if "bonus_sum" in weighted else DIVIDEND_SIZES[:BONUS]
+        sizes["gross_premium"], weighted = valuation.reserves["gross_premium"].to_numpy(), (*weighted, *of_dividends)
+        yield from ((f"{name}_on_anniversary", sizes[name] * (h == 0)) for name in of_dividends)
     for name, size in sizes.items():
         if name in (*weighted, "count"):
             yield name, size
@@ -98,6 +113,35 @@ class SummedBook:
     book: Book
     sums: pl.DataFrame  # a row for each cell
     _totals: dict[str, Floats] = field(default_factory=dict)
+    _columns: dict[tuple[Basis, bool, int], Commutation] = field(default_factory=dict)
+    _unit_values: dict[tuple[Basis, bool], UnitValues] = field(default_factory=dict)
+
+    @property
+    def cells(self) -> Cells:
+        """On the tariff; a status takes them to its own basis."""
+        return self.book.tariff.cells
+
+    @cached_property
+    def lives(self) -> Cells:
+        return insured_lives(self.cells)
+
+    def columns(self, status: LifeStatus) -> Commutation:
+        """The commutation columns of each cell, which the measures on one basis share."""
+        if (key := (status.basis, status.at_reference_rate, status.state)) not in self._columns:
+            lives = self.lives
+            self._columns[key] = commutation(status.lives(lives.contracts), lives.contract, lives.elapsed + STEP)
+        return self._columns[key]
+
+    def unit_values(self, status: LifeStatus) -> UnitValues:
+        if (key := (status.basis, status.at_reference_rate)) not in self._unit_values:
+            self._unit_values[key] = unit_values(self.cells.on(status.on_basis(self.cells.contracts)))
+        return self._unit_values[key]
+
+    @cached_property
+    def at_issue(self) -> Streams:
+        """Each cell's streams at issue, on the tariff."""
+        values = self.unit_values(LifeStatus(self.cells.contracts.product, PREMIUM)).at_issue
+        return Streams(*(values[name] for name in Streams._fields))
 
     def whole(self, name: str) -> Ints:
         return self.sums[name].to_numpy()
@@ -126,4 +170,6 @@ def summed_books(sums: pl.DataFrame, assumptions: Assumptions) -> Iterator[Summe
     for start, stop in pairwise(cuts.tolist()):
         part = sums.slice(start, stop - start).cast({pl.Int32: pl.Int64})
         arrangement = arrange(part, assumptions)
-        yield SummedBook(Book.of(arrangement.by_product[0], sizes_in_use(assumptions, ())), part[arrangement.policy])
+        yield SummedBook(
+            Book.of(arrangement.by_product[0], sizes_in_use(assumptions, sums.columns)), part[arrangement.policy]
+        )

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import polars as pl
 
 from ....engine.audit.comparison import HALF_CENT, rounding_tolerance
 from ....engine.groups.checks import method_checks
 from ....engine.groups.reconciliation import workings
+from ....engine.groups.statuses import INTEREST_RESERVE
 from ....engine.numerics.money import cents, from_cents
 from ....schemas.reports.checks import CHECKS
 from ....schemas.reports.groups import GROUPS, RECONCILIATION
+from ....schemas.reports.interest_reserve import INTEREST_RESERVE as INTEREST_REPORT
 from ....schemas.reports.reserves import RESERVES
 from ...folder.contents import scan
 from .step import FinishedRun, Step
@@ -41,7 +44,7 @@ def _reconciliation(run: FinishedRun) -> Iterator[str]:
     for row in scan(run.folder, RECONCILIATION).collect().to_dicts():
         place, product = tuple(row[name] for name in key), run.products[row["product"]]
         in_groups, difference, groups, grouped_policies = of_groups.pop(place, (0.0, 0.0, 0, 0))
-        exact = product[row["measure"]]
+        exact = _interest_reserve(run, row) if row["measure"] == INTEREST_RESERVE else product[row["measure"]]
         amounts = {"groups": groups, "exact": exact, "grouped": exact + difference, "difference": difference}
         amounts |= {"policies": product["policies"], "ungrouped_policies": product["policies"] - grouped_policies}
         wholes = {"relative_difference": exact}
@@ -57,6 +60,14 @@ def _reconciliation(run: FinishedRun) -> Iterator[str]:
     # Format 1 judged a method on the whole portfolio.
     if "exact_in_groups" in scan(run.folder, RECONCILIATION).collect_schema():
         yield from _method_checks(run)
+
+
+def _interest_reserve(run: FinishedRun, row: dict[str, Any]) -> float:
+    """Before its floors, it is not in the file of reserves. Its own report may round a row's half cent otherwise."""
+    rate = next(of.booked_on.reference_rate for of in run.assumptions.products if of.name == row["product"])
+    increases = scan(run.folder, INTEREST_REPORT).filter(product=row["product"], quantity="increase", method="exact")
+    stated = float(increases.filter(pl.col("reference_rate").is_close(rate or 0.0)).collect()["exact"].sum())
+    return row["exact"] if abs(row["exact"] - stated) <= 0.01 * run.products[row["product"]]["rows"] else stated
 
 
 def _method_checks(run: FinishedRun) -> Iterator[str]:

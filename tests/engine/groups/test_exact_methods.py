@@ -7,24 +7,13 @@ import pytest
 
 from support.builders import ENDOWMENT, KINDS, config
 from support.dividends import PLAN, with_dividends, write_lapses
-from support.grouping import ALL_METHODS, in_groups, within_rounding
+from support.grouping import ALL_METHODS, assert_sound, in_groups, reasons, within_rounding
 from support.portfolios import random_basis, random_policies
 
 METHODS = ["karup", "dickmann", "moments"]
 EXPENSES = {"acquisition": 0.02, "acquisition_base": "premium_sum", "premium_sum_years": 30, "collection": 0.02}
 SECOND_ORDER = {"interest": 0.03, "mortality": "om_select", "expenses": EXPENSES | {"per_policy": 9}}
 GENERATIONAL = {"source": "soa:2585", "improvement": {"source": "soa:2583", "base_year": 2012, "formula": "compound"}}
-
-
-def assert_sound(groups):
-    moments = pl.col("method") == "moments"
-    assert within_rounding(groups.filter(~moments))
-    assert groups.filter(moments).select(pl.col("difference").abs() <= pl.col("bound")).to_series().all()
-
-
-def reasons(reconciliation, **line):
-    listed = reconciliation.filter(**line)["ungrouped_reasons"].str.split("; ").explode().drop_nulls()
-    return set(listed.str.replace(r" \(.*", ""))
 
 
 @pytest.mark.parametrize(
