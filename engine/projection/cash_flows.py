@@ -1,7 +1,7 @@
 """From the flows at each rate of interest to the rows of `cashflows.parquet`, their present value and duration."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -10,8 +10,8 @@ from ...schemas.reports.cashflows import CASHFLOWS, CLAIMS, FLOWS
 from ..contracts.assumptions import Assumptions
 from ..numerics.money import cents, from_cents, rounded
 from .basis import discount_factors, projection_bases
+from .blocks import OVERDUE
 from .portfolio import FLOWS_BY_RATE
-from .run_off import OVERDUE
 from .timetable import Timing
 
 
@@ -57,7 +57,7 @@ class Discounted(NamedTuple):
 
 
 def discounted(flows: pl.DataFrame, assumptions: Assumptions) -> dict[str, Discounted]:
-    """By product. It takes each column's timing from the config, as a reader of the file would."""
+    """By product, in the config's order. It takes each column's timing from the config, as a reader of the file would."""
     bases, found = projection_bases(assumptions), dict[str, Discounted]()
     for (product, interest), rows in flows.group_by("product", "interest", maintain_order=True):
         basis, arrears = bases[product], assumptions.config.products[product].timing == "arrears"
@@ -78,4 +78,10 @@ def discounted(flows: pl.DataFrame, assumptions: Assumptions) -> dict[str, Disco
         )
         own = Discounted(paid, premiums, paid_years, premium_years)
         found[product] = Discounted.total([found.get(product, Discounted()), own])
-    return found
+    return {name: found[name] for name in bases if name in found}
+
+
+def summary(by_product: Mapping[str, Discounted]) -> dict[str, Any]:
+    """The manifest's entry."""
+    products = [{"product": name, **of.figures()} for name, of in by_product.items()]
+    return {**Discounted.total(by_product.values()).figures(), "products": products}

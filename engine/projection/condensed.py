@@ -37,9 +37,8 @@ def condense(projection: Projection) -> pl.DataFrame:
         if "own_premium" in terms.columns:
             own["own_premium_size"] = pl.col("premium_at_issue") * pl.col("own_premium") * apart
         rows = rows.hstack(terms.select(**own))
-    sizes = pl.DataFrame({name: size for name, size in zip(SIZES, valuation.sizes, strict=True) if size.any()})
-    if sizes.is_empty():
-        return rows.clear().with_columns(count=pl.lit(0, pl.Int128))
+    named = zip(SIZES, valuation.sizes, strict=True)
+    sizes = pl.DataFrame({name: size for name, size in named if name == "count" or size.any()})
     return rows.hstack(sizes.select(fixed(pl.all()))).group_by(rows.columns).sum()
 
 
@@ -60,8 +59,9 @@ def as_terms(parts: pl.LazyFrame, assumptions: Assumptions) -> pl.DataFrame:
     keys = [name for name in names if name not in SIZES]
     usual = _ABSENT | {"interest": per_product(assumptions, lambda product: product.basis.interest)}
     filled = parts.with_columns(pl.col(name).fill_null(usual[name]) for name in keys if name in usual)
-    summed = filled.group_by(keys).sum().filter(pl.col("count") > 0).collect(engine="streaming")
-    summed = summed.sort(sorted(keys))
+    summed = filled.group_by(keys).sum().collect(engine="streaming").sort(sorted(keys))
+    # A count too small for the fixed point keeps its sums, by standing for the least that there is.
+    summed = summed.with_columns(pl.col("count").clip(1))
 
     def of_one(name: str) -> pl.Expr:
         return from_fixed(pl.col(name)) / from_fixed(pl.col("count")) if name in names else pl.lit(0.0)

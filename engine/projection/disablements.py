@@ -1,6 +1,6 @@
 """The claims that active lives have yet to make. Each begins with the month after the disablement."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -9,11 +9,13 @@ from ..contracts.amounts import income
 from ..contracts.cells import Cells
 from ..contracts.contract import Contracts
 from ..contracts.disability import claim_end, claims, termination
-from ..numerics.arrays import Floats, Ints
+from ..numerics.arrays import Floats, Ints, distinct
 from ..numerics.recursion import policy_years
 from .decrements import Decrements, monthly
 from .expectations import Batch, Expected
-from .timetable import Timing
+from .timetable import EVERY_MONTH, Entry, Timing, looked_up
+
+_CLAIM_KEYS = ("sex_code", "class_code", "entry_age", "term", "issue_year", "benefit_growth", "waiting_months")
 
 
 def future_claims(cells: Cells, decrements: Decrements, *, counted: bool) -> Iterator[Batch]:
@@ -22,12 +24,8 @@ def future_claims(cells: Cells, decrements: Decrements, *, counted: bool) -> Ite
     A claim's rates depend on when it began, so this works backwards from the day on which all claims end: what an
     active life expects is the claim that this month may bring, and else what it expects a month later.
     """
-    contracts, expenses = cells.contracts, cells.contracts.basis.config.expenses
-    streams = {"benefits": ("incomes", 12 // int(contracts.payment_frequency[0]))}
-    if expenses.administration_later or expenses.per_policy:
-        streams["all_years"] = "expenses", 12
-    if counted:
-        streams["policies"] = "policies", 1
+    contracts = cells.contracts
+    streams = _streams(contracts) | ({"policies": ("policies", 1)} if counted else {})
     end = claim_end(contracts)
     years_left = end[cells.contract] - cells.elapsed
     longest = years_left[np.searchsorted(cells.contract, np.arange(len(contracts)))]
@@ -40,7 +38,7 @@ def future_claims(cells: Cells, decrements: Decrements, *, counted: bool) -> Ite
         live = order[: np.count_nonzero(longest >= left)]
         onset = end[live] - left
         at = np.minimum(onset, len(stay) - 1), live
-        begun, staying = _claim(contracts[live], onset, left, disabled[at]), stay[at]
+        begun, staying = _claim(claims(contracts[live], onset), left, disabled[at]), stay[at]
         columns = slice(None) if np.array_equal(wanted, np.arange(len(live))) else wanted
         for name, (column, period) in streams.items():
             expected = to_come[name][len(to_come[name]) - 12 * left :, : len(live)]
@@ -63,14 +61,41 @@ def future_claims(cells: Cells, decrements: Decrements, *, counted: bool) -> Ite
         yield rows, year(left, place[cells.contract[rows]])
 
 
+def claims_at_one_rate(decrements: Decrements, worth: Mapping[str, Floats]) -> list[Entry]:
+    """The same as if each claim's present value were paid when it begins. `worth` is as in `values_by_start`."""
+    model = decrements.model
+    year, contract = np.nonzero(model.in_term)
+    possible = claims(model.contracts[contract], year)
+    # Contracts that end at one age share their claims, whatever their entry age and rating.
+    claim, first = distinct((getattr(possible, name) for name in _CLAIM_KEYS), len(possible))
+    new, entries = possible[first], []
+    begun = _claim(new, int(new.term.max()), np.ones(len(new)))
+    for name, (column, period) in _streams(new).items():
+        paid = begun[name == "benefits"][::period]
+        paid = paid * worth[column][:: 2 * period][: len(paid), None]
+        # Each payment is spread over the months that it covers, since the claim's end cuts the last one short.
+        up_to = np.cumsum(np.vstack([np.zeros(len(new)), np.repeat(paid / period, period, axis=0)]), axis=0)
+        by_month = np.take_along_axis(up_to, 12 * new.term - np.arange(1, 13)[:, None], axis=0)
+        amounts = np.zeros((12, model.years, len(model.contracts)))
+        amounts[:, year, contract] = by_month.take(claim, axis=1) * model.moves[ALIVE][DISABLED][year, contract]
+        entries.append(Entry(name, column, EVERY_MONTH, Timing.END, looked_up(model, {ALIVE: amounts})))
+    return entries
+
+
+def _streams(contracts: Contracts) -> dict[str, tuple[str, int]]:
+    """What a claim pays: for each stream its column, and the months from one payment to the next."""
+    expenses = contracts.basis.config.expenses
+    costs = {"all_years": ("expenses", 12)} if expenses.administration_later or expenses.per_policy else {}
+    return {"benefits": ("incomes", 12 // int(contracts.payment_frequency[0]))} | costs
+
+
 def _rates(decrements: Decrements) -> tuple[Floats, Floats]:
     """A month's chance of disablement, and that of staying active."""
     return decrements.model.moves[ALIVE][DISABLED], decrements.steps({})[ALIVE, ALIVE]
 
 
-def _claim(contracts: Contracts, onset: Ints, years: int, chance: Floats) -> tuple[Floats, Floats]:
+def _claim(new: Contracts, years: int, chance: Floats) -> tuple[Floats, Floats]:
     """By month of the claim, for a disablement with this chance: those who draw it, and their instalment if due."""
-    new = claims(contracts, onset)
     lasting = np.where(chance != 0, 1 - monthly(termination(new, years)), 0.0)
     drawing = np.cumprod(np.vstack([chance, np.repeat(lasting, 12, axis=0)[:-1]]), axis=0)
     instalment = np.repeat(income(new, policy_years(years))[DISABLED] / new.payment_frequency, 12, axis=0)

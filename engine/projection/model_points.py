@@ -10,7 +10,7 @@ from ..numerics.arrays import Floats, Ints
 
 # Of the target's length. What is left below this is the rounding of the book's figures, and not worth a policy.
 _CLOSE_ENOUGH = 1e-9
-_STEPS_PER_MEASURE = 8
+_MOST_ROUNDS, _SHORT_LIST = 500, 1000
 
 
 def weigh(measures: Floats, target: Floats, points: int) -> tuple[Ints, Floats]:
@@ -44,7 +44,7 @@ def _grown(columns: Floats, target: Floats, chosen: Ints, most: int) -> tuple[In
     """Add the columns that help most, several at a time, while there is room and they do help."""
     chosen, weights = _fitted(columns, target, chosen)
     missed = np.inf
-    for _ in range(_STEPS_PER_MEASURE * len(target)):
+    for _ in range(_MOST_ROUNDS):
         residual = target - weights @ columns[chosen]
         before, missed = missed, float(np.linalg.norm(residual))
         if len(chosen) >= most or missed <= _CLOSE_ENOUGH * np.linalg.norm(target) or missed > 0.999 * before:
@@ -57,16 +57,22 @@ def _promising(columns: Floats, chosen: Ints, residual: Floats, most: int) -> In
     """Those that would each take most off the residual, judged by the part of them that the chosen ones lack."""
     others = np.linalg.qr(columns[chosen].T, mode="complete")[0][:, len(chosen) :]
     new, rest = columns @ others, residual @ others
-    found = []
+    # Each pick changes the worth of all others, which is worked out again only for a short list.
+    listed = np.argsort(-_gains(new, rest), kind="stable")[:_SHORT_LIST]
+    new, found = new[listed], []
     for _ in range(max((most - len(chosen)) // 2, 1)):
-        gain = new @ rest / np.sqrt(np.einsum("ij,ij->i", new, new) + 1e-20)
-        if gain[best := np.argmax(gain)] <= 0:
+        gains = _gains(new, rest)
+        if gains[best := np.argmax(gains)] <= 0:
             break
         found.append(best)
         direction = new[best] / np.linalg.norm(new[best])
         new -= np.outer(new @ direction, direction)
         rest -= (rest @ direction) * direction
-    return np.array(found, np.int64)
+    return listed[found]
+
+
+def _gains(columns: Floats, residual: Floats) -> Floats:
+    return columns @ residual / np.sqrt(np.einsum("ij,ij->i", columns, columns) + 1e-20)
 
 
 def _least_missed(columns: Floats, weights: Floats) -> int:

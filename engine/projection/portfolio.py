@@ -13,8 +13,9 @@ from ..numerics.arrays import Floats, Ints, pick
 from ..numerics.caching import cached_property
 from ..valuation.portfolio import Valuation
 from .basis import fault, missing_rate, on_basis, projection_bases, refusal, with_lives_for
+from .blocks import OVERDUE
 from .months import half_months
-from .run_off import OVERDUE, RunOff
+from .run_off import RunOff
 from .volumes import Volumes
 
 # Unrounded. The rate of interest sets the rows of a product apart only where they are discounted at their own.

@@ -32,9 +32,9 @@ from ..read.assumptions import restore_assumptions
 # The points are chosen among so many policies, and among those that run longest, which alone make the last years.
 _CANDIDATES, _LONGEST = 20_000, 50
 # A year with less than this, and with less than this share of the largest year, is measured against that much.
-_SMALL_AMOUNT, _SMALL_SHARE = 1000.0, 0.01
-# What a further measure counts, beside one that is promised.
-_SPARE = 1e-4
+_SMALL_AMOUNT, _SMALL_SHARE = 10_000.0, 0.01
+# What a measure counts beside that of one year. Where points are short, the totals are the last to suffer.
+_TOTAL, _SPARE = 10.0, 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +52,14 @@ def compress(folder: Path, points: int) -> ModelPoints:
     with readable(folder):
         assumptions = restore_assumptions(manifest, folder)
         book, candidates = _survey(folder, assumptions, rows, afresh=predates_corrections(manifest))
-        book, years = _as_written(folder, assumptions, book)
+        written, years = _as_written(folder, assumptions)
+    book |= {name: total for name, total in written.items() if name not in book}
     unfitted = {name: in_scenario(UNFITTED.name, name) for name in ("reserve", BEST_ESTIMATE) if name in book}
     sizes = _sizes(book)
     if rows > points:
         candidates = _weighted(_screened(candidates, assumptions), book, sizes, years, points)
     found = _totals(_screened(candidates, assumptions), years)
-    errors = {name: (found.get(name, 0.0) - book[name]) / size if size else 0.0 for name, size in sizes.items()}
+    errors = {name: (found.get(name, 0.0) - book[name]) / size for name, size in sizes.items()}
     return ModelPoints(
         candidates.select(pl.int_range(1, pl.len() + 1).alias(MODEL_POINT), pl.all()),
         rows,
@@ -69,6 +70,10 @@ def compress(folder: Path, points: int) -> ModelPoints:
 
 def _is_spare(measure: str) -> bool:
     return measure.startswith("product:")
+
+
+def _importance(measure: str) -> float:
+    return _SPARE if _is_spare(measure) else 1.0 if measure.split(":")[0] in YEARLY else _TOTAL
 
 
 def _screened(policies: pl.DataFrame, assumptions: Assumptions) -> Screened:
@@ -84,7 +89,7 @@ def _screened(policies: pl.DataFrame, assumptions: Assumptions) -> Screened:
 def _survey(
     folder: Path, assumptions: Assumptions, rows: int, *, afresh: bool
 ) -> tuple[dict[str, float], pl.DataFrame]:
-    """One pass over the book: its measures, but those that the run has written, and the candidates."""
+    """One pass over the book: its measures, and the candidates. The run's scenarios are valued only `afresh`."""
     scenarios = [*assumptions.config.sensitivities * afresh, UNFITTED]
 
     def of_slice(part: tuple[pl.DataFrame, pl.DataFrame]) -> tuple[dict[str, int], pl.DataFrame]:
@@ -118,8 +123,8 @@ def _is_candidate(policies: pl.DataFrame, reserves: pl.DataFrame, share: float) 
     return rows.select(pl.any_horizontal(draw < share, *longest)).to_series()
 
 
-def _as_written(folder: Path, assumptions: Assumptions, book: dict[str, float]) -> tuple[dict[str, float], int]:
-    """The measures with those from the run's reports, and the years of its run-off."""
+def _as_written(folder: Path, assumptions: Assumptions) -> tuple[dict[str, float], int]:
+    """The measures that the run's reports hold, and the years of its run-off."""
     config, written, years = assumptions.config, {}, 0
     columns = {"reserve": "exact"} | ({BEST_ESTIMATE: BEST_ESTIMATE} if config.projection else {})
     exact = scan(folder, SENSITIVITIES).filter(method="exact").collect()
@@ -129,7 +134,7 @@ def _as_written(folder: Path, assumptions: Assumptions, book: dict[str, float]) 
         flows = scan(folder, CASHFLOWS).collect()
         years = int(flows["month"].to_numpy().max(initial=0)) // 12 + 1
         written |= {name: float(of) for name, of in measures.yearly(measures.summed_by_year(flows, years)).items()}
-    return book | written | book, years
+    return written, years
 
 
 def _sizes(book: dict[str, float]) -> dict[str, float]:
@@ -149,7 +154,7 @@ def _weighted(of: Screened, book: dict[str, float], sizes: dict[str, float], yea
     if config.projection:
         found |= measures.yearly(Projection.of(of.valuation, of.policies).yearly_flows(years))
     names = [name for name, amounts in found.items() if amounts.any()]
-    scale: Floats = np.array([(_SPARE if _is_spare(name) else 1.0) / sizes[name] for name in names])
+    scale: Floats = np.array([_importance(name) / sizes[name] for name in names])
     matrix = np.array([found[name] for name in names]).reshape(len(names), len(of.policies)) * scale[:, None]
     rows, weights = weigh(matrix, np.array([book[name] for name in names]) * scale, points)
     chosen = of.policies[rows]

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import polars as pl
 
 from ....engine.audit.comparison import HALF_CENT
-from ....engine.projection.cash_flows import Discounted, added, cash_flow_rows, discounted
+from ....engine.projection.cash_flows import Discounted, added, cash_flow_rows, discounted, summary
 from ....engine.projection.condensed import as_terms, condense, count_shelves, project, shelves
 from ....engine.projection.identity import on_the_tariff, sample
 from ....schemas.reports.cashflows import CASHFLOWS
@@ -42,10 +42,8 @@ def conclude(draft: Draft) -> None:
     flows = added(frames, "product", "interest", "month")
     draft.write(CASHFLOWS, cash_flow_rows(flows, assumptions))
     by_product = discounted(flows, assumptions)
-    whole = Discounted.total(by_product.values())
-    products = [{"product": name, **by_product[name].figures()} for name in config.products if name in by_product]
-    draft.manifest["projection"] = {**whole.figures(), "products": products}
-    _check_present_value(draft, whole)
+    draft.manifest["projection"] = summary(by_product)
+    _check_present_value(draft, Discounted.total(by_product.values()))
     if len(rows := pl.concat(samples)):
         _check_identity(draft, on_the_tariff(rows, assumptions))
 
