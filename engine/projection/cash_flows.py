@@ -57,7 +57,7 @@ class Discounted(NamedTuple):
 
 
 def discounted(flows: pl.DataFrame, assumptions: Assumptions) -> dict[str, Discounted]:
-    """By product, in the config's order. It takes each column's timing from the config, as a reader of the file would."""
+    """By product, in the config's order. Each column's timing is taken from the config, as a reader would."""
     bases, found = projection_bases(assumptions), dict[str, Discounted]()
     for (product, interest), rows in flows.group_by("product", "interest", maintain_order=True):
         basis, arrears = bases[product], assumptions.config.products[product].timing == "arrears"
