@@ -10,10 +10,11 @@ import polars as pl
 from ....engine.audit.comparison import disagreements
 from ....engine.audit.policy import Policy
 from ....engine.audit.reserves import Interpolation
+from ....engine.audit.run_off import RunOff
 from ....engine.audit.trace import Trace
 from ....engine.valuation.screening import screen
 from ....schemas.errors import InputError
-from ....schemas.reports.reserves import POLICIES, REJECTS, RESERVES
+from ....schemas.reports.reserves import BEST_ESTIMATE, POLICIES, REJECTS, RESERVES
 from ...folder.contents import readable, scan
 from ...folder.manifest import read_manifest
 from ...read.assumptions import restore_assumptions
@@ -21,6 +22,7 @@ from ...report.console import aligned
 from ..corrections import as_valued, differences, predates_corrections, what_was_wrong, written_amounts
 from . import years
 from .balance import booking, guaranteed_values, interpolation
+from .projection import run_off
 from .terms import Lines, basis, premiums, terms
 
 _LISTED = 50
@@ -53,6 +55,9 @@ def explain(folder: Path, policy_id: str) -> Explanation:
         **_calculation(trace),
         "The whole row": _comparison(trace, written, differing, corrected),
     }
+    if assumptions.config.projection:
+        projected, agrees = run_off(RunOff(trace.tariff), booked[BEST_ESTIMATE].item())
+        blocks, differing = blocks | projected, differing + [BEST_ESTIMATE] * (not agrees)
     text = [heading, *(title + "\n  " + block.replace("\n", "\n  ") for title, block in blocks.items() if block)]
     if corrected:
         text.append(

@@ -9,12 +9,12 @@ import polars as pl
 from ....schemas.errors import InputError
 from ....schemas.reports.reserves import POLICIES, RESERVES
 from ...folder.manifest import MANIFEST, changed_files, read_manifest
-from . import breakdown, checks, groups, interest_reserve, movement, reserves, totals
+from . import breakdown, checks, groups, interest_reserve, movement, projection, reserves, totals
 from .step import FinishedRun, Note
 
 STEPS = [
     step
-    for module in (totals, breakdown, reserves, interest_reserve, groups, movement, checks)
+    for module in (totals, breakdown, reserves, interest_reserve, groups, projection, movement, checks)
     for step in module.STEPS
 ]
 _CHANGES = {"changed": "has changed since the run", "missing": "is missing", "added": "was not written by the run"}

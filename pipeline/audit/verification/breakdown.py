@@ -15,8 +15,8 @@ def _breakdown(run: FinishedRun) -> Iterator[str]:
     if run.manifest["format_version"] == 1 and TOTALS.file not in run.manifest["outputs"]:
         return
     config = run.assumptions.config
-    names = config.report.columns
-    sums = [sums_by(names, reserves, policies) for policies, reserves in valued_rows(run.folder)]
+    names, projected = config.report.columns, config.projection is not None
+    sums = [sums_by(names, reserves, rows, projected=projected) for rows, reserves in valued_rows(run.folder)]
     own = breakdown(names, pl.concat(sums).lazy()).with_columns(valuation_date=config.valuation_date)
     written = scan(run.folder, TOTALS).select(own.columns).collect()
     wrong = pl.concat(
