@@ -23,7 +23,7 @@ _BLOCK, _AT_ONCE = 2**20, 4
 class Source:
     """A policy file as it was when the run began to read it."""
 
-    place: Path | Key
+    place: Key | Path  # in this order, or an older pydantic saves a key as a path
     state: str | None
 
     @classmethod
