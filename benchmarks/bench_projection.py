@@ -78,7 +78,7 @@ def mixed_in_memory(scratch: Path, size: int = 1_000_000) -> Iterator[str]:
     policies = pl.read_csv(scratch / "mixed" / "policies.csv", infer_schema_length=None, try_parse_dates=True)
     plain = projected.model_copy(update={"projection": None})
     without, with_it = fastest(lambda: value(policies, plain), lambda: value(policies, projected), repeats=3)
-    yield f"value on {size:,} mixed policies: {with_it:.2f} s, {with_it / without:.2f} times the {without:.2f} s without"
+    yield f"value on {size:,} mixed rows: {with_it:.2f} s, {with_it / without:.2f} times the {without:.2f} s without"
 
 
 def beside_lifelib(scratch: Path, size: int = 100_000) -> Iterator[str]:

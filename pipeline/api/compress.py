@@ -125,7 +125,7 @@ def _is_candidate(policies: pl.DataFrame, reserves: pl.DataFrame, share: float) 
 
 def _as_written(folder: Path, assumptions: Assumptions) -> tuple[dict[str, float], int]:
     """The measures that the run's reports hold, and the years of its run-off."""
-    config, written, years = assumptions.config, {}, 0
+    config, written, years = assumptions.config, dict[str, float](), 0
     columns = {"reserve": "exact"} | ({BEST_ESTIMATE: BEST_ESTIMATE} if config.projection else {})
     exact = scan(folder, SENSITIVITIES).filter(method="exact").collect()
     for (name,), rows in exact.group_by("scenario", maintain_order=True):

@@ -41,6 +41,10 @@ def _projection(run: FinishedRun) -> Iterator[str]:
         yield f"{RESERVES.file}: {BEST_ESTIMATE} does not follow from {POLICIES.file} in {count:,} rows; {example}"
     yield from _cash_flows(run, cash_flow_rows(flows, run.assumptions))
     yield from _totals(run)
+    yield from _durations(run, flows)
+
+
+def _durations(run: FinishedRun, flows: pl.DataFrame) -> Iterator[str]:
     own, stated = (_by_product(of) for of in (summary(discounted(flows, run.assumptions)), run.manifest["projection"]))
     for product in own | stated:
         for name, figure in own.get(product, {"product": None}).items():
