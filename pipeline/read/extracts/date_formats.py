@@ -39,7 +39,7 @@ def observe_dates(evidence: Evidence, text: pl.Series, rows: pl.Series, given: s
         kinds |= {
             f"short {form}": kinds["short"] & parse_dates(distinct, form).is_not_null() for form in _SHORT_FORMATS
         }
-    if (kinds["short"] | ~pl.select(pl.any_horizontal(kinds.values())).to_series()).any():
+    if kinds["short"].any() or not any(dates.count() == distinct.count() for dates in parsed.values()):
         kinds |= {form: parse_dates(distinct, form).dt.year().is_between(1850, 2200) for form in _MONTHS_ALONE}
     if kinds["excel"].any():
         usual = _PLAINLY_EXCEL_MATURITY if text.name == "maturity_date" else _PLAINLY_EXCEL

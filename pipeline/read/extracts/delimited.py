@@ -18,7 +18,7 @@ from ..files.limits import LINE_BYTES
 from .codes import PADDING
 from .columns import Selection
 from .fixed_width import aligned_starts, cut, fixed_records, starts_of
-from .header import HEAD_ROWS, Source, check_width, header_score
+from .header import HEAD_ROWS, Source, check_width, header_score, titles_before
 from .lines import Lines, count_lines
 from .records import Records, split_fields
 from .tiers import header_at
@@ -72,7 +72,7 @@ def open_delimited(path: Path, origin: str, settings: InputConfig) -> Source:
     }
     widths = [end - start for start, end in pairwise(header.places)]
     detected |= ({"widths": widths} if widths else {"delimiter": header.delimiter}) | {
-        "header_row": header.start + bool(header.end)
+        "header_row": 0 if settings.header else header.start + 1
     }
 
     def batches(selection: Selection) -> Iterator[pl.DataFrame]:
@@ -94,7 +94,9 @@ def _given_header(lines: list[str], settings: InputConfig) -> _Header:
     fields = len(settings.header)
     likeliest = max(_DELIMITERS, key=lambda sign: sum(line.count(sign) >= max(fields - 1, 1) for line in lines))
     places = starts_of(settings.widths) if settings.widths else ()
-    return _Header(settings.delimiter or likeliest, list(settings.header), 0, 0, places)
+    header = _Header(settings.delimiter or likeliest, list(settings.header), 0, 0, places)
+    start = titles_before([header.cells(line) for line in lines], fields)
+    return replace(header, start=start, end=start)
 
 
 def _with_tiers(header: _Header, lines: list[str], settings: InputConfig) -> _Header:

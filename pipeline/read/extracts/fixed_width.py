@@ -40,16 +40,24 @@ def cut(line: str, starts: Sequence[int]) -> list[str]:
 def fixed_records(blocks: Iterator[bytes], line: int, starts: Sequence[int], guessed: bool) -> Iterator[pl.DataFrame]:
     """The fields of the blocks, the first of which begins at this line."""
     text = pl.col("line")
+    # A guess holds only for the lines in which no value runs across it. The others stay in one piece.
+    crossings = pl.any_horizontal(
+        False, *(text.str.slice(start - 1, 2).str.contains(r"^\S\S") for start in starts[1:] if guessed)
+    )
+    fault = pl.when("across").then(text.str.head(200)).alias(FAULT)
     fields = [
-        trimmed(text.str.slice(start, end and end - start)).alias(str(place))
+        trimmed(
+            pl.when(~pl.col("across"))
+            .then(text.str.slice(start, end and end - start))
+            .otherwise(None if place else text)
+        ).alias(str(place))
         for place, (start, end) in enumerate(_spans(starts))
     ]
-    # A guess holds only for the lines in which no value runs across it.
-    across = [text.str.slice(start - 1, 2).str.contains(r"^\S\S") for start in starts[1:] if guessed]
-    fault = pl.when(pl.any_horizontal(False, *across)).then(text.str.head(200)).alias(FAULT)
     for block in blocks:
         lines = pl.Series("line", [block.decode()[:-1]]).str.split("\n").explode().to_frame()
-        yield lines.select(*fields, pl.int_range(line, line + len(lines)).alias(ROW), fault)
+        yield lines.with_columns(across=crossings).select(
+            *fields, pl.int_range(line, line + len(lines)).alias(ROW), fault
+        )
         line += len(lines)
 
 

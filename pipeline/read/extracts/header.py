@@ -35,6 +35,7 @@ class Source:
     sliceable: Path | None = None  # a Parquet file that the workers can read themselves
     # Columns that the names of its folders give. They stand last in the header, and are not in the batches.
     partitions: dict[str, str | None] = field(default_factory=dict)
+    remarks: dict[str, str] = field(default_factory=dict)  # text that may state a unit, by where it stands
     unaccounted: list[str] = field(default_factory=list)  # a sentence for each thing left unread that may matter
 
     @property
@@ -62,3 +63,9 @@ def header_score(cells: Sequence[str], settings: InputConfig) -> tuple[int, int,
 def check_width(width: int, origin: str) -> None:
     if width > COLUMN_COUNT:
         raise InputError(f"{origin}: it has {width:,} columns, more than the limit of {COLUMN_COUNT:,}.")
+
+
+def titles_before(rows: Sequence[Sequence[str]], width: int) -> int:
+    """In a file with no header, how many first rows have too few cells to be policies."""
+    is_policy = (sum(map(bool, cells)) > min(3, (width - 1) // 2) for cells in rows[:HEAD_ROWS])
+    return next((number for number, may_be in enumerate(is_policy) if may_be), 0)

@@ -14,10 +14,10 @@ TOTALS_LABEL = rf"(?i)^{_TOTAL}(?::.*| [\pL(].*)?$|^\*+$"
 # Such as "Summe / Total", "Total 2026" and "KLV Total". An id or a product may be named so too.
 _LOOSE_LABEL = rf"(?i)^{_TOTAL}(?: ?/| - | (?:\d\d?[./]){{0,2}}(?:19|20)\d\d\b)|\s{_TOTAL}:?$"
 STARTS_WITH_TOTAL = rf"(?i)^{_TOTAL}(?:$|:| ?[/ ] ?\pL)"
-_TRAILER = rf"(?i)^[#*]*(?:{any_of('trailer')})[#*]*$"
+_TRAILER = rf"(?i)^[#*]*(?:{any_of('trailer')}|9+)[#*:]*$"
 # What places a life in time. A row with none of these cannot be a policy.
 LIFE = ("entry_age", "birth_date", "issue_date", "elapsed_years", "elapsed_months")
-_NOTE = r"^#|^\pL+:|\pL{2}.*\s.*\pL{2}"
+_NOTE = r"^#|^\(\d+ \pL+\)$|^\pL+:|\pL{2}.*\s.*\pL{2}"
 _NUMBERING = r"[\d\s]"
 OTHER_HEADER = "other header"
 
@@ -62,15 +62,15 @@ def kind_of_row(names: list[str], source: Source, selection: Selection) -> pl.Ex
     # A line in another delimiter, or in quotes as a whole, is one cell too.
     is_note = alone & first.str.contains(_NOTE) & (first.str.count_matches(r"[,;\t|]") < 3)
     # A short label may as well be the id of a policy that was cut short, unless only numbers follow.
-    only_numbers = pl.concat_str(cells, separator=" ", ignore_nulls=True).str.contains(r"^\S+(?: [\d.,]+)+$")
-    is_trailer = first.str.contains(_TRAILER) & ((first.str.len_chars() > 2) | only_numbers)
+    only_numbers = pl.concat_str(cells, separator=" ", ignore_nulls=True).str.contains(r"^(?:\d+|\D+)(?: [\d.,]+)+$")
+    is_trailer = first.str.contains(_TRAILER) & (first.str.contains(r"\pL{3}") | only_numbers)
     # A printed list has its titles on each page, with another page number.
     titles = [text for _, title in source.titles or () if len(text := re.sub(_NUMBERING, "", "".join(title))) > 3]
     is_titled = pl.col(FAULT).is_not_null() | alone
     repeats = [pl.col(str(place)).eq_missing(header[place]) for place in selection.policy.values()]
     read = [header[place] for place in selection.policy.values()] or [""]
     return (
-        pl.when(pl.all_horizontal(cell.is_null() | cell.str.contains("^[-=_]{2,}$") for cell in cells))
+        pl.when(pl.all_horizontal(cell.is_null() | cell.str.contains(r"^[-=_:+| ]{2,}$") for cell in cells))
         .then(pl.lit("blank"))
         .when(pl.all_horizontal(bool(repeats), pl.col(FAULT).is_null(), *repeats))
         .then(pl.lit("header"))

@@ -29,9 +29,7 @@ class Profile:
 
 def is_free_text(name: str, first: pl.Series) -> bool:
     """Whether its name and its first values show a column of names, ids or amounts, which need not be watched."""
-    if first.dtype.is_nested() or first.dtype in (pl.Binary, pl.Object):
-        return named_topic(name) is None
-    first = first.head(_SAMPLE_ROWS)
+    first = _plain(first.head(_SAMPLE_ROWS))
     if named_topic(name) or first.n_unique() <= MOST_VALUES:
         return False
     return as_dates(filled_text(first.unique()).drop_nulls().head(20)) is None
@@ -39,29 +37,25 @@ def is_free_text(name: str, first: pl.Series) -> bool:
 
 def profiles(file: str, unread: pl.DataFrame, policies: pl.DataFrame, blanks: Collection[str]) -> Iterator[Profile]:
     """For the same rows of the columns that are read and those that are not."""
-    for column in unread:
-        if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object):
-            column = pl.select(pl.when(column.is_not_null()).then(pl.lit("...")).alias(column.name)).to_series()
-        if is_settled(column.name, policies.columns) or _repeats(column, policies):
+    for name, column in ((column.name, _plain(column)) for column in unread):
+        if is_settled(name, policies.columns) or _repeats(column, policies):
             continue
         within_term = "term" in policies.columns and _runs_with(column, policies["term"])
-        if "status" in policies.columns and is_about_status(column.name):  # it matters only where it says more
+        if "status" in policies.columns and is_about_status(name):  # it matters only where it says more
             column = column.filter(policies["status"].fill_null("active") == "active")
         rows, step = len(column), 1
         if is_constant(column):
             step = rows
         elif column.head(_SAMPLE_ROWS).n_unique() > MOST_VALUES:
             step = max(rows // _SAMPLE_ROWS, 1)
-        counted = column.gather_every(step).alias("value").value_counts()
+        counted = column.gather_every(step).value_counts()
         text = filled_text(without_blanks(counted["value"], blanks)).str.strip_prefix(EXACT).str.head(100)
         counted = counted.with_columns(value=text, count=pl.col("count").cast(pl.Int64) * step)
         # A column of flags or amounts keeps its zeros; one of dates has them for blanks.
         counted = counted.filter(~pl.col("value").str.contains(NO_DATE) | (pl.col("value").str.len_bytes() < 8))
         values, counts = counted.sort("count", "value", descending=[True, False]).head(MOST_VALUES + 1)
         filled = min(int(counted["count"].sum()), rows)
-        yield Profile(
-            file, column.name, rows, values.to_list(), counts.to_list(), filled, policies.columns, within_term
-        )
+        yield Profile(file, name, rows, values.to_list(), counts.to_list(), filled, policies.columns, within_term)
 
 
 def merged(parts: Iterable[Profile]) -> list[Profile]:
@@ -83,6 +77,14 @@ def merged(parts: Iterable[Profile]) -> list[Profile]:
             )
         )
     return whole
+
+
+def _plain(column: pl.Series) -> pl.Series:
+    """In a type that has a text, and under a name that polars takes for no pattern. A list is only there or not."""
+    column = column.alias("value")
+    if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object):
+        return pl.select(value=pl.when(column.is_not_null()).then(pl.lit("..."))).to_series()
+    return column.dt.total_days() if column.dtype == pl.Duration else column
 
 
 def _repeats(column: pl.Series, policies: pl.DataFrame) -> bool:

@@ -14,7 +14,7 @@ from ....schemas.policies import COLUMNS
 from ..files.workbooks import Grid, Workbook
 from .codes import EXACT, trimmed
 from .columns import FAULT, ROW, Selection, missing_columns, select_columns
-from .header import HEAD_ROWS, Source, header_score
+from .header import HEAD_ROWS, Source, header_score, titles_before
 from .merges import unmerged
 from .names import meaning
 from .odd_rows import LIFE
@@ -59,7 +59,15 @@ def open_sheets(path: Path, origin: str, settings: InputConfig) -> list[Source]:
     others = {name: reason for name, reason in reasons.items() if name not in chosen}
     sources[0].detected |= {"other_sheets": list(others), "sheets_skipped": others}
     sources[0].unaccounted += unaccounted
+    # A sheet of notes speaks of the policies. One with figures may speak of its own.
+    notes = [name for name in others if name in sheets and all(len(_shape(row)) < 3 for row in sheets[name].first)]
+    remarks = {
+        f'sheet "{name}", row {number}': " ".join(row)
+        for name in notes
+        for number, row in enumerate(sheets[name].first, 1)
+    }
     for source in sources:
+        source.remarks = {"the name of the sheet": source.detected["sheet"]} | remarks
         source.epoch = {False: "excel", True: "excel1904", None: None}[book.counts_from_1904]
         source.file += f"[{source.detected['sheet']}]" * (len(sources) > 1)
     return sources
@@ -124,7 +132,9 @@ def _sheet(grid: Grid, origin: str, name: str, settings: InputConfig) -> _Sheet:
     cells = grid.cells.select(trimmed(pl.nth(place)).alias(str(place)) for place in range(grid.cells.width))
     first = [[cell or "" for cell in row] for row in cells.head(HEAD_ROWS).rows()]
     if settings.header:
-        header, top, last = [*settings.header, *[""] * (cells.width - len(settings.header))], 0, -1
+        header = [*settings.header, *[""] * (cells.width - len(settings.header))]
+        top = titles_before(first, len(settings.header))
+        last = top - 1
         cells = cells.with_columns(
             pl.lit(None, pl.String).alias(str(place)) for place in range(cells.width, len(header))
         )
@@ -147,5 +157,5 @@ def _sheet(grid: Grid, origin: str, name: str, settings: InputConfig) -> _Sheet:
         yield body.with_columns(rows, pl.lit(None, pl.String).alias(FAULT)).slice(last + 1)
 
     titles = [(number + 1, first[number]) for number in range(top)]
-    detected = {"format": "workbook", "sheet": name, "header_row": last + 1}
+    detected = {"format": "workbook", "sheet": name, "header_row": 0 if settings.header else last + 1}
     return _Sheet(Source(origin, header, batches, detected, titles), first, first[last + 1 :])

@@ -15,6 +15,8 @@ from .columns import FAULT, ROW, Selection
 from .header import Source
 from .odd_rows import OTHER_HEADER, kind_of_row, may_be_odd
 
+# Digits that a label may have: those of a unit, and of a type such as decimal(12,2).
+_NO_VALUES = re.compile(r"\b1[.,']?000\b|(?<=[a-zA-Z])\([\d, ]+\)")
 _LISTED = 20
 _KIND = "#kind"
 _AT_THE_END = ["note", "trailer"]
@@ -85,8 +87,8 @@ def _below_labels(batch: pl.DataFrame, selection: Selection, skipped: Skipped) -
     while len(batch) and len(skipped.lines("labels")) < 3:
         row = {name: (cell or "").strip() for name, cell in batch.drop(ROW, FAULT).row(0, named=True).items()}
         cells = {place: cell for place in typed if (cell := row[str(place)]) not in BLANKS}
-        own_id = row.get(str(selection.policy.get("policy_id")), "")
-        with_digits = sum(re.search(r"[1-9]", re.sub("1[.,']?000", "", cell)) is not None for cell in cells.values())
+        own_id = _NO_VALUES.sub("", row.get(str(selection.policy.get("policy_id")), ""))
+        with_digits = sum(re.search(r"[1-9]", _NO_VALUES.sub("", cell)) is not None for cell in cells.values())
         has_values = 3 * with_digits > len(cells) or any(re.match(r"#|[\d.,]+$", cell) for cell in cells.values())
         if has_values or len(cells) < 1 + bool(own_id) or re.search(r"\d", own_id):
             break

@@ -23,10 +23,10 @@ def unheeded_units(
     if "sum_insured" in selection.policy and "sum_insured" not in heeded:
         lines = [(row, " ".join(cells)) for row, cells in source.titles or ()]
         lines += [line for kind in ("note", "labels") for line in skipped.lines(kind)]
-        for row, text in lines:
+        for where, text in ({f"row {row}": text for row, text in lines} | source.remarks).items():
             if scale := stated_scale(text):
                 yield (
-                    f'row {row} says "{text.strip()[:100]}", but the amounts are read as they stand. Set sum_insured = '
+                    f'{where} says "{text.strip()[:100]}", but the amounts are read as they stand. Set sum_insured = '
                     f"{scale_text(scale)} in [input.scale], and the same for the other amounts."
                 )
                 return

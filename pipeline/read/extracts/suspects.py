@@ -13,6 +13,7 @@ from .dates import as_dates
 from .names import meaning
 from .profiles import Profile
 from .topics import TOPICS, Topic, named_topic
+from .units import stated_scale
 from .vocabulary import VOCABULARY, code_of, shows
 
 _FEW = 30  # distinct values, as a column of codes has
@@ -48,7 +49,9 @@ def suspects(profiles: Iterable[Profile], config: Config | None) -> list[Suspect
         values, topic = _Values(profile, config.valuation_date if config else None), named_topic(profile.column)
         if not profile.values or values.is_balance_date:
             continue
-        if topic is None or not values.can_be(topic):
+        if values.are_units:
+            topic = TOPICS["unit"]
+        elif topic is None or not values.can_be(topic):
             topic = values.topic()
         if topic and not values.change_nothing(topic, rates):
             found.append(Suspect(profile, topic))
@@ -79,6 +82,12 @@ class _Values:
         if not (self.is_constant and self.dates):
             return False
         return self.balance_date is None or self.dates[0] - self.balance_date in (timedelta(0), timedelta(1))
+
+    @property
+    def are_units(self) -> bool:
+        """Such as TEUR, alone or beside EUR."""
+        scaled = [text for text in self.texts[:3] if len(text) < 12 and not text.isdigit() and stated_scale(text)]
+        return bool(scaled) and all(text in scaled or text.casefold() in _CURRENCIES for text in self.texts)
 
     def share(self, test: Callable[[str], object]) -> float:
         """Of the rows, those whose value passes a test."""
@@ -162,10 +171,7 @@ class _Values:
 
     def change_nothing(self, topic: Topic, rates: Collection[float]) -> bool:
         if topic is TOPICS["currency"]:
-            in_thousands = any(text[:1] in "tk" and text[1:] in _CURRENCIES for text in map(str.casefold, self.texts))
-            return (
-                len({_CURRENCIES.get(text, text) for text in map(str.casefold, self.texts)}) == 1 and not in_thousands
-            )
+            return len({_CURRENCIES.get(text, text) for text in map(str.casefold, self.texts)}) == 1
         if topic.subject == "a status" and not self.dates:
             # One code that is not known stands for "in force" if every row has it.
             unknown = {text.casefold() for text in self.texts if code_of(text, "status") != "active"}

@@ -8,6 +8,8 @@ from ..files.extent import Area
 from .names import key, meaning
 from .vocabulary import speaks_of
 
+_REACH = 3
+
 
 def header_at(
     rows: Sequence[Sequence[str]], found: int, settings: InputConfig, merged: Sequence[Area] = ()
@@ -20,7 +22,7 @@ def header_at(
     upper = [*rows[last - 1], *[""] * len(lower)][: len(lower)]
     spans = [(left, right) for top, left, _, right in merged if top == last - 1]
     # One cell at the left is a title.
-    if not any(upper[1:]):
+    if not any(upper[next((place for place, name in enumerate(lower) if name), 0) + 1 :]):
         return lower, last, last
     groups = _groups(upper, spans)
     named = {key(name) for name in settings.named_columns()}
@@ -47,10 +49,11 @@ def _is_lower_tier(row: Sequence[str], above: Sequence[str]) -> bool:
 
 
 def _groups(upper: list[str], spans: list[tuple[int, int]]) -> list[str]:
-    """Each column's group. Where merging is not known, a name reaches to the next."""
+    """Each column's group. Where nothing is merged, a name reaches to the next, and the last one a short way."""
     groups = list(upper)
     for place in range(1, len(upper)):
-        if not spans or any(left < place <= right for left, right in spans):
+        reaches = any(upper[place:]) or any(upper[max(place - _REACH, 0) : place])
+        if any(left < place <= right for left, right in spans) if spans else reaches:
             groups[place] = groups[place] or groups[place - 1]
     return groups
 
@@ -66,6 +69,8 @@ def _needs_group(name: str, group: str, row: Sequence[str], named: set[str]) -> 
     both = f"{group} {name}"
     if key(both) in named or row.count(name) > 1:
         return True
+    if len(group.split()) > 2:  # a sentence, and no name
+        return False
     means_more = _column_of(both) not in (None, _column_of(name)) or speaks_of(group, "spouse")
     means_more |= speaks_of(group, "second") and speaks_of(group, "life")
     means_more |= speaks_of(group, "premium") and _column_of(name) in ("term", "maturity_date", "end_age")

@@ -26,6 +26,7 @@ EITHER_FREQUENCY = ("frequency", "paymentfreq", "paymentmode", "zahlweise", "zah
 # The first that fits counts.
 TOPICS = {
     "currency": Topic("a currency", None, "Are all amounts in one currency?", "currency", "rate amount"),
+    "unit": Topic("a unit", None, "Are the amounts scaled to match?", ""),
     "second_life": Topic(
         "a second life",
         "second_entry_age",

@@ -92,7 +92,7 @@ class Workbook:
         except InputError:
             raise
         except (*ZIP_DAMAGE, KeyError, ParseError, ExpatError) as error:
-            raise InputError(f"{self.origin}: the workbook is damaged ({error}). Save it again.") from error
+            raise InputError(f"{self.origin}: the workbook or archive is damaged ({error}). Save it again.") from error
 
     def find(self, sheet: str) -> str:
         """The sheet of that name, in any case and padding."""

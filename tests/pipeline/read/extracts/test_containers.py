@@ -3,7 +3,7 @@
 import gzip
 import io
 import zipfile
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 
 import polars as pl
@@ -11,10 +11,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from deckung.pipeline import run
 from deckung.pipeline.read.extracts import skipping
 from deckung.pipeline.read.extracts.reading import ingest, read_piece
 from deckung.pipeline.read.sources.paths import policy_files
-from support.builders import config
+from support.builders import ENDOWMENT, config, frame, run_on
 from support.extracts import HEADER, read, refusal, with_columns, workbook
 
 NAMES = HEADER.split(",")
@@ -104,7 +105,8 @@ def test_a_header_of_two_rows_in_text_and_in_a_sheet():
     text = "".join(",".join(map(str, row)) + "\n" for row in rows)
     for content in (text, workbook(One=rows, merged=[("A1:F1", "Policy"), ("G1:H1", "Premium"), ("I1:I2", "count")])):
         assert read(content).policies.select("term", "premium_term", "count").rows() == [(20, 15, 3)]
-    assert read("Extract,of 31.12.2026\n" + TWO).policies.rows() == EXPECTED
+    for title in ("Extract,of 31.12.2026", ",Single premium business", ",Joint life and other products"):
+        assert read(f"{title}\n{HEADER},term\nA1,term,40,5,1000,20\n").policies["term"][0] == 20
 
 
 def test_a_file_without_a_header_needs_its_names():
@@ -113,7 +115,8 @@ def test_a_file_without_a_header_needs_its_names():
     for content in (text, text.replace(",", ";"), workbook(One=[A, B])):
         found = read(content, header=NAMES)
         assert found.policies.rows() == EXPECTED and found.rows == [1, 2]
-    assert read(TWO, header=NAMES).policies.rows() == EXPECTED
+    for content in (TWO, f"HDR,20261231\n{text}TRL,2\n"):
+        assert read(content, header=NAMES).policies.rows() == EXPECTED
 
 
 def test_fixed_widths_are_given_or_seen():
@@ -156,3 +159,11 @@ def test_model_points_are_read_whatever_the_layout_of_the_config():
     text = f"deckung_model_point,{HEADER}\n1,A1,term,40,5,1000\n"
     found = read(text, delimiter=";", columns={"policy_id": "POLNR"}, scale={"sum_insured": 12}, carry=["agent"])
     assert found.policies.rows() == EXPECTED[:1] and found.carried.rows() == [(None,)]
+
+
+def test_a_column_that_is_not_read_may_have_any_name_and_type(tmp_path):
+    odd = {"^a.*$": ["x"], "*": [timedelta(1)], "status_list": [["a"]], "blob": [b"\xff"]}
+    result = run_on(tmp_path, frame([ENDOWMENT]))
+    frame([ENDOWMENT]).hstack(pl.DataFrame(odd)).write_parquet(tmp_path / "p.parquet")
+    again = run(config(folder=tmp_path, policies="p.parquet"), prefect=False, out=tmp_path / "again")
+    assert again.passed and again.manifest["totals"] == result.manifest["totals"]
