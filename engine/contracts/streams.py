@@ -1,5 +1,6 @@
 """The streams of payments of a model. Every premium and reserve is a sum of their values, each times an amount."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -29,31 +30,30 @@ class Streams(NamedTuple):
     deductions: Floats  # from the refund: the income that has been paid on a sum of 1
 
 
-def payments(model: Model) -> dict[str, Payments]:
-    """Each of `Streams` that is in use, by name."""
-    contracts, expenses = model.contracts, model.contracts.basis.config.expenses
-    surrender = None if contracts.product.tariff else contracts.product.config.surrender
+def payments(model: Model, wanted: Collection[str] = Streams._fields) -> dict[str, Payments]:
+    """The benefits and premiums, and each other of the wanted `Streams` that the contracts have a use for."""
+    contracts, product, expenses = model.contracts, model.contracts.product, model.contracts.basis.config.expenses
     claim, claim_costs = claim_values(contracts, model.years) if contracts.kind.insures_disability else (None, None)
-    streams = {"benefits": _benefits(model, claim), "premiums": _premiums(model, contracts.premium_term)}
-    extra_years = contracts.extra_premium_term * (contracts.extra_premium_term < contracts.premium_term)
+    paying, surrender = contracts.premium_term, None if product.tariff else product.config.surrender
+    extra_years = contracts.extra_premium_term * (contracts.extra_premium_term < paying)
+    premium_years = {"premiums": paying}
     if extra_years.any():
-        streams["extra_premiums"] = _premiums(model, extra_years)
-    if (contracts.product.tariff or contracts.basis).config.expenses.zillmer == "full_preliminary_term":
-        streams["first_premium"] = _premiums(model, np.minimum(contracts.premium_term, 1))
-    if surrender and surrender.spread_years and surrender.spread == "annuity":
-        streams["spread_premiums"] = _premiums(model, np.minimum(contracts.premium_term, surrender.spread_years))
-    if expenses.administration_later != expenses.administration:
-        paying = model.year < contracts.premium_term
-        streams["paying_years"] = Payments(dict.fromkeys(amounts.living(contracts).costs, 1.0 * paying))
-    if (
-        expenses.administration
-        or expenses.administration_later
-        or expenses.per_policy
-        or (surrender and surrender.paid_up_cost)
-    ):
+        premium_years["extra_premiums"] = extra_years
+    if (product.tariff or product.basis).config.expenses.zillmer == "full_preliminary_term":
+        premium_years["first_premium"] = np.minimum(paying, 1)
+    if surrender and surrender.spread_years and surrender.spread == "annuity" and "spread_premiums" in wanted:
+        premium_years["spread_premiums"] = np.minimum(paying, surrender.spread_years)
+    parts = _instalments(model, contracts.premium_frequency) if (contracts.premium_frequency > 1).any() else None
+
+    streams = {"benefits": _benefits(model, claim)}
+    streams |= {name: _premiums(model, years, parts) for name, years in premium_years.items()}
+    if expenses.administration_later != expenses.administration and "paying_years" in wanted:
+        streams["paying_years"] = Payments(dict.fromkeys(amounts.living(contracts).costs, 1.0 * (model.year < paying)))
+    has_costs = expenses.administration or expenses.administration_later or expenses.per_policy
+    if (has_costs or (surrender and surrender.paid_up_cost)) and "all_years" in wanted:
         streams["all_years"] = _costs(model, claim_costs)
     if has_any(contracts.refund):
-        refunded, deducted = amounts.refunds(contracts, model.years, contracts.premium_term)
+        refunded, deducted = amounts.refunds(contracts, model.years, paying)
         streams["refunds"] = _refund(model, refunded)
         if has_any(contracts.refund_less_income):
             streams["deductions"] = _refund(model, deducted)
@@ -77,18 +77,17 @@ def _benefits(model: Model, claim: Floats | None) -> Payments:
     income = {state: amount * length for state, amount in amounts.income(contracts, year).items()}
     # A guarantee holds only for an annuity that has started.
     started = year >= contracts.deferral if has_any(contracts.guarantee_years) else 1.0
-    parts = _instalments(model, contracts.payment_frequency, unpaid)
-    if contracts.product.config.timing == "arrears":
+    parts = _instalments(model, contracts.payment_frequency, unpaid) if income else None
+    if parts and contracts.product.config.timing == "arrears":
         parts = parts.in_arrears(contracts.payment_frequency)
-    return Payments(income, parts if income else None, on_move, amounts.at_term(contracts), left * started)
+    return Payments(income, parts, on_move, amounts.at_term(contracts), left * started)
 
 
-def _premiums(model: Model, years: Ints) -> Payments:
+def _premiums(model: Model, years: Ints, parts: Instalments | None) -> Payments:
     contracts = model.contracts
     paid = amounts.premium_factor(contracts, model.year)
     if years.min() < model.years:
         paid = paid * (model.year < years)
-    parts = _instalments(model, contracts.premium_frequency) if (contracts.premium_frequency > 1).any() else None
     return Payments(dict.fromkeys(amounts.living(contracts).premiums, paid), parts)
 
 

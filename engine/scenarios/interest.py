@@ -28,7 +28,7 @@ SUMS = {"product": pl.String, "stream": pl.String, "interest": pl.Float64, **dic
 def stream_sums(holding: Holding, with_repriced: bool) -> pl.DataFrame:
     """`SUMS`: for each stream and rate, the policies' B_0 to B_3 added up in fixed point."""
     base = holding.book
-    books = [_nudged(base, steps) if steps else base for steps in NUDGES]
+    books = [_nudged(base, steps, with_repriced) if steps else base for steps in NUDGES]
     by_rate = [sides(base, book.values.now, book.values.next) for book in books]
     streams = {name: [getattr(side, name) for side in by_rate] for name in Sides._fields}
     if with_repriced:
@@ -65,10 +65,10 @@ def nudged_rate(interest: Floats, steps: int) -> Floats:
     return interest + steps * _STEP * (1 + interest)
 
 
-def _nudged(book: Book, steps: int) -> Book:
+def _nudged(book: Book, steps: int, for_pricing: bool) -> Book:
     contracts = book.cells.contracts
     cells = book.cells.on(replace(contracts, interest=nudged_rate(contracts.interest, steps)))
-    return Book(cells, value_cells(cells), book.pricing)
+    return Book(cells, value_cells(cells) if for_pricing else value_cells(cells, book.booked_streams), book.pricing)
 
 
 def _sums(far_below: Floats, below: Floats, value: Floats, above: Floats, far_above: Floats) -> Sums:

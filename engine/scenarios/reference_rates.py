@@ -35,16 +35,15 @@ def reference_totals(valuation: Valuation) -> tuple[pl.DataFrame, pl.DataFrame]:
         if basis.reference_rate is None or basis.config.interest_reserve is None:
             continue
         rates = [round(basis.reference_rate + shift, 12) for shift in _SHIFTS]
-        biting = [rate for rate in rates if exceeds(book, rate).any()]
-        nudges = [partial(nudged_rate, steps=steps) for steps in NUDGES if steps] * (rates[1] in biting)
-        values = (
-            at_near_rates(book.cells, [*map(capped_at, biting), *nudges], basis.config.interest_reserve.years)
-            if biting
-            else []
-        )
+        # The basis's own rate has been valued for the reserves.
+        biting = [rate for rate in rates[::2] if exceeds(book, rate).any()]
+        nudges = [partial(nudged_rate, steps=steps) for steps in NUDGES if steps and exceeds(book, rates[1]).any()]
+        near_rates = [*map(capped_at, biting), *nudges]
+        values = at_near_rates(book, near_rates, basis.config.interest_reserve.years) if near_rates else []
+        added = {rate: holding.amounts(increase(book, of)) for rate, of in zip(biting, values, strict=False)}
+        added[rates[1]] = valuation.at_reference_rate.take(holding.rows) - holding.measure
         for rate in rates:
-            added = holding.amounts(increase(book, values[biting.index(rate)])) if rate in biting else 0.0
-            totals += _totals(holding, floored, rate, added)
+            totals += _totals(holding, floored, rate, added.get(rate, 0.0))
         if nudges:
             by_rate = values[len(biting) :]
             by_rate.insert(NUDGES.index(0), (book.values.now, book.values.next))

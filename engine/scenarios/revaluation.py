@@ -74,7 +74,7 @@ def revalue(valuation: Valuation, holding: Holding, scenario: Scenario) -> Book:
     else:
         # Fixed premiums need no rates for the years that are past.
         cells = cells.on(cells.contracts.as_booked())
-        values = replace(value_cells(cells), at_issue=base.values.at_issue)
+        values = replace(value_cells(cells, base.booked_streams), at_issue=base.values.at_issue)
         book = Book(cells, values, base.pricing, base.on_tariff)
     cells, values = book.cells, book.values
     failed = book.failed() | ~np.isfinite(values.now.benefits + values.now.premiums + values.next.benefits)

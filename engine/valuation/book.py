@@ -10,6 +10,7 @@ from ..contracts import amounts
 from ..contracts.assumptions import Product
 from ..contracts.cells import Cells
 from ..contracts.contract import THROUGHOUT, Contracts
+from ..contracts.streams import Streams
 from ..numerics.arrays import Bools, Floats, has_any
 from ..numerics.caching import cached_property
 from .dividends import Dividends, value_dividends
@@ -52,6 +53,12 @@ class Book:
     @property
     def booked_measure(self) -> str:
         return f"{self.product.basis.config.reserve}_reserve"
+
+    @property
+    def booked_streams(self) -> tuple[str, ...]:
+        """The streams on which the booked measure depends while its premiums stay as they are."""
+        unused = ("spread_premiums", *(() if self.booked_measure == "gross_reserve" else ("paying_years", "all_years")))
+        return tuple(name for name in Streams._fields if name not in unused)
 
     @cached_property
     def dividends(self) -> Dividends | None:

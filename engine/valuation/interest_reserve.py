@@ -8,7 +8,6 @@ import numpy as np
 
 from ...schemas.kinds import DEAD
 from ..contracts.amounts import Yearly
-from ..contracts.cells import Cells
 from ..contracts.model import Model
 from ..contracts.streams import Streams, payments
 from ..numerics.arrays import Bools, Floats, Ints
@@ -34,31 +33,32 @@ def increase(book: Book, streams: tuple[Streams, Streams]) -> Floats:
     return np.array([plan.reserve(other) - plan.reserve(at) for other, at in zip(streams, own, strict=True)])
 
 
-def at_near_rates(cells: Cells, rates: Sequence[NearRate], years: int) -> list[tuple[Streams, Streams]]:
+def at_near_rates(book: Book, rates: Sequence[NearRate], years: int) -> list[tuple[Streams, Streams]]:
     """For each of some rates, the values at t and at t + 1 with that rate for so many years from then.
 
     Let W be the value at that rate for ever. Then the value sought is W(t), plus V - W at the end of those years for
     each state, times the chance of being in it and discounted. So each contract is valued once, not once for each t.
     """
+    cells, wanted = book.cells, book.booked_streams
     if cells.contracts.kind.insures_disability:
         # A claim's value holds its own years of interest, which that argument does not reach.
-        return [along_path(cells, rate, years) for rate in rates]
+        return [along_path(book, rate, years) for rate in rates]
     found = [defaultdict[str, Floats](lambda: np.zeros((2, len(cells)))) for _ in rates]
     for _, rows, block in cells.blocks():
         contracts, state = block.contracts, block.contracts.state[block.contract]
         own, start = Model.of(contracts), anniversaries(block, int(contracts.term.max()))
         first_year = start // len(contracts)
         span = np.clip(contracts.term[block.contract] - first_year, 0, years)
-        end, streams = start + span * len(contracts), payments(own)
+        end, streams = start + span * len(contracts), payments(own, wanted)
         values = {name: own.present_values(stream) for name, stream in streams.items()}
-        if DEAD in own.moves:
-            chances = {name: _chances(own, state, start, span, of.after_death) for name, of in streams.items()}
-        else:
-            chances = dict.fromkeys(streams, _chances(own, state, start, span, 1.0))
+        chances = dict.fromkeys(streams, _chances(own, state, start, span, streams["benefits"].after_death))
+        if DEAD in values.get("all_years", ()):
+            # Costs follow a death by a rule of their own.
+            chances["all_years"] = _chances(own, state, start, span, streams["all_years"].after_death)
         for rate, figures in zip(rates, found, strict=True):
             near = Model(replace(contracts, interest=rate(contracts.interest)), own.years, own.moves)
             discount = near.contracts.discount[block.contract] ** span
-            for name, stream in payments(near).items():
+            for name, stream in payments(near, wanted).items():
                 for_ever = near.present_values(stream)
                 gaps = {of: values[name][of].take(end) - for_ever[of].take(end) for of in for_ever}
                 # A state that cannot be reached may lack its rates.
@@ -69,12 +69,13 @@ def at_near_rates(cells: Cells, rates: Sequence[NearRate], years: int) -> list[t
     return [(streams_of(figures, 0), streams_of(figures, 1)) for figures in found]
 
 
-def along_path(cells: Cells, rate: NearRate, years: int) -> tuple[Streams, Streams]:
+def along_path(book: Book, rate: NearRate, years: int) -> tuple[Streams, Streams]:
     """The same by discounting year by year, which holds for any contract but takes far longer."""
+    cells = book.cells
     basis = replace(
         cells.contracts.basis, path=lambda interest, ahead: np.where(ahead < years, rate(interest), interest)
     )
-    values = value_cells(cells.on(cells.contracts.on(basis)))
+    values = value_cells(cells.on(cells.contracts.on(basis)), book.booked_streams)
     return values.now, values.next
 
 

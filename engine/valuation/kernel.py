@@ -1,7 +1,7 @@
 """The kernel: the present values, per unit, of all that a contract pays and receives."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,9 +24,9 @@ class Values:
     next: Streams
 
 
-def value_cells(cells: Cells) -> Values:
+def value_cells(cells: Cells, wanted: Collection[str] = Streams._fields) -> Values:
     """Value cells, block by block. Where a rate is missing or negative, the values at issue are NaN."""
-    values = _along_path(cells) if cells.contracts.basis.path else _in_blocks(cells)
+    values = (_along_path if cells.contracts.basis.path else _in_blocks)(cells, wanted)
     if (single := cells.contracts.is_single_premium).any():
         # A single premium counts as received from the first day.
         due = ~single[cells.contract]
@@ -38,7 +38,7 @@ def value_contracts(contracts: Contracts) -> Values:
     return value_cells(Cells.each(contracts))
 
 
-def _in_blocks(cells: Cells) -> Values:
+def _in_blocks(cells: Cells, wanted: Collection[str]) -> Values:
     early = defaultdict[str, Floats](lambda: np.zeros((2, len(cells.contracts))))
     current = defaultdict[str, Floats](lambda: np.zeros((2, len(cells))))
     for rows, cell_rows, block in cells.blocks():
@@ -46,20 +46,20 @@ def _in_blocks(cells: Cells) -> Values:
         places, of_contracts = anniversaries(block, model.years), np.arange(2 * len(state)).reshape(2, -1)
         # Premiums were set with both lives alive. A claim has none, and needs no rates of the living.
         at_issue = np.where((state == FIRST) | (state == SECOND), ALIVE, state)
-        for name, stream in payments(model).items():
+        for name, stream in payments(model, wanted).items():
             by_state = model.present_values(stream)
             early[name][:, rows] = in_states(by_state, at_issue, of_contracts)
             current[name][:, cell_rows] = in_states(by_state, state[block.contract], places)
     return Values(*(streams_of(values, step) for values in (early, current) for step in (0, 1)))
 
 
-def _along_path(cells: Cells) -> Values:
+def _along_path(cells: Cells, wanted: Collection[str]) -> Values:
     """The path of interest starts at t for the value at t, and at t + 1 for the other. Those at issue are of no use."""
     times = np.minimum(cells.elapsed + np.array([[0], [1]]), cells.contracts.term[cells.contract]).ravel()
     contract = np.tile(cells.contract, 2)
     place, first = distinct([contract, times], len(times))
     starting = replace(cells.contracts[contract[first]], path_start=times[first])
-    values = _in_blocks(Cells.each(starting, times[first]))
+    values = _in_blocks(Cells.each(starting, times[first]), wanted)
     of_contracts = np.searchsorted(contract[first], np.arange(len(cells.contracts)))
     early = (Streams(*(stream[of_contracts] for stream in at)) for at in (values.at_issue, values.after_one_year))
     return Values(*early, *(Streams(*(stream[rows] for stream in values.now)) for rows in place.reshape(2, -1)))

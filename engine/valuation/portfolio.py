@@ -204,7 +204,7 @@ class Valuation:
         for holding in self.holdings:
             book, rate = holding.book, holding.book.product.basis.reference_rate
             if (terms := book.product.basis.config.interest_reserve) and rate is not None and exceeds(book, rate).any():
-                added = increase(book, at_near_rates(book.cells, [capped_at(rate)], terms.years)[0])
+                added = increase(book, at_near_rates(book, [capped_at(rate)], terms.years)[0])
                 above = exceeds(book, rate)[holding.cell]
                 # A fault must not pass for a rate that is not lower; no report takes an infinite amount.
                 strengthened[holding.rows[above]] = np.nan_to_num(holding.measure + holding.amounts(added), nan=np.inf)[

@@ -244,6 +244,12 @@ def _premiums_in_base(contracts: Contracts) -> Premium:
     return Premium(*(premium_sum(contracts, years if cap is None else np.minimum(years, cap)) for years in terms))
 
 
+def per_sum(coefficients: Floats, contracts: Contracts) -> Floats:
+    """A figure per unit sum, for contracts that know their count and their premium per unit sum."""
+    sizes = (1.0, contracts.count_per_sum, contracts.premium_per_sum)
+    return np.sum([of * size for of, size in zip(coefficients, sizes, strict=False)], axis=0)
+
+
 def with_refunds_settled(contracts: Contracts, sizes: int) -> Contracts:
     """The contracts with `refunded_per_sum`, where a refund less the income paid depends on the premium that it sets.
 
@@ -254,11 +260,8 @@ def with_refunds_settled(contracts: Contracts, sizes: int) -> Contracts:
     found, rows = np.zeros(len(contracts)), np.flatnonzero(contracts.refund_less_income)
     for _ in range(_MOST_STEPS):
         some = replace(contracts[rows], refunded_per_sum=found[rows])
-        refunded = price(some, value_contracts(some), sizes).plans["net_reserve"].refunded
-        per_sum = sum(
-            of * size for of, size in zip(refunded, (1.0, some.count_per_sum, some.premium_per_sum), strict=False)
-        )
-        found[rows], rows = np.maximum(found[rows], per_sum), rows[per_sum > found[rows]]
+        refunded = per_sum(price(some, value_contracts(some), sizes).plans["net_reserve"].refunded, some)
+        found[rows], rows = np.maximum(found[rows], refunded), rows[refunded > found[rows]]
         if not len(rows):
             break
     # Where no premium was found, a refund that never runs out makes sure that none is found later.

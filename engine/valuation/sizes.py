@@ -7,7 +7,8 @@ from ...schemas.kinds import DISABLED
 from ..contracts.amounts import cover, growth
 from ..contracts.assumptions import Assumptions
 from ..contracts.cells import Cells, arrange
-from ..contracts.terms import per_product
+from ..contracts.contract import GROSS_REFUND
+from ..contracts.terms import given, per_product
 from ..numerics.arrays import Floats
 from .premiums import current_premium_factor
 
@@ -24,9 +25,12 @@ def with_sizes_at_issue(terms: pl.DataFrame, assumptions: Assumptions) -> pl.Dat
         of_sums, of_premium = map(pl.Series, arrangement.per_policy(list(map(_factors, arrangement.by_product))))
         sizes = {name: size / (of_premium if "premium" in name else of_sums) for name, size in sizes.items()}
     terms = terms.with_columns(**sizes)
-    if "refund_less_income" not in terms.columns:
+    if "refund" not in terms.columns:
         return terms
-    return with_sizes_per_sum(terms, pl.col("refund_less_income"), assumptions)
+    # Two figures are not linear in the premium: a refund less the income, and the allowance of an adjusted premium.
+    capped = per_product(assumptions, lambda of: getattr(of.config.surrender, "method", None) == "adjusted_premium")
+    needed = given(terms, "refund_less_income").fill_null(False) | capped
+    return with_sizes_per_sum(terms, needed & (pl.col("refund") == GROSS_REFUND), assumptions)
 
 
 def with_sizes_per_sum(terms: pl.DataFrame, needed: pl.Expr, assumptions: Assumptions) -> pl.DataFrame:

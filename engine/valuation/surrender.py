@@ -12,7 +12,7 @@ from ..contracts.streams import Streams
 from ..numerics.arrays import Bools, Floats, Ints, ratio
 from .book import Book
 from .holding import Holding
-from .premiums import BONUS, acquisition_costs, units
+from .premiums import BONUS, acquisition_costs, per_sum, units
 
 # The US expense allowance is 1 % of the sum, and 125 % of the net premium up to 4 % of the sum.
 _OF_SUM, _OF_PREMIUM, _PREMIUM_CAP = 0.01, 1.25, 0.04
@@ -54,7 +54,8 @@ def minimum_value(book: Book, terms: Surrender, streams: Streams, time: Ints) ->
     unpaid = ratio(streams.premiums, at_issue.premiums[contract])
     if terms.method == "adjusted_premium":
         net = book.pricing.plans["net_reserve"][contract]
-        allowance = units(book.sizes)[0] * (_OF_SUM + _OF_PREMIUM * np.minimum(net.premium[0], _PREMIUM_CAP))
+        premium = per_sum(book.pricing.plans["net_reserve"].premium, contracts)[contract]
+        allowance = units(book.sizes)[0] * (_OF_SUM + _OF_PREMIUM * np.minimum(premium, _PREMIUM_CAP))
         return net.needed(streams) - net.income(streams) - allowance * unpaid
 
     expenses, gross = book.product.basis.config.expenses, book.pricing.plans["gross_reserve"][contract]

@@ -54,7 +54,7 @@ def test_the_interest_reserve_discounts_fifteen_years_at_the_reference_rate():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_short_cut_to_the_interest_reserve_is_the_long_way(tmp_path, seed):
     for book in (of.tariff for of in screened(*varied_book(seed, 120, tmp_path), tmp_path).valuation.books):
-        (short,), long = at_near_rates(book.cells, [capped_at(-0.02)], 7), along_path(book.cells, capped_at(-0.02), 7)
+        (short,), long = at_near_rates(book, [capped_at(-0.02)], 7), along_path(book, capped_at(-0.02), 7)
         assert np.array(short) == pytest.approx(np.array(long), rel=1e-9, abs=1e-9)
 
 
