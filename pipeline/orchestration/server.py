@@ -49,10 +49,10 @@ def connected(*, scheduling: bool = False) -> Iterator[EmbeddedServer | None]:
             require_answer()
             yield None
             return
+        _bypass_proxies("http://127.0.0.1")
         if scheduling not in _started or _started[scheduling].process.poll() is not None:
             _started[scheduling] = _start(scheduling)
         server = _started[scheduling]
-        _bypass_proxies(server.url)
         with temporary_settings({PREFECT_API_URL: server.url, PREFECT_API_AUTH_STRING: server.password}):
             yield server
 

@@ -92,8 +92,12 @@ def test_a_run_that_fell_due_in_a_downtime_starts_when_serve_is_back(tmp_path, s
         scheduled = datetime.fromisoformat(flow_run["expected_start_time"])
         assert scheduled <= due
         assert "There is no done" in server.log(flow_run, "Waiting up to")
-        (tmp_path / "done").touch()
-        ended = {"id": {"any_": [flow_run["id"]]}, "state": {"type": {"not_any_": ["RUNNING"]}}}
+
+    # Killed while it waits, the same run starts once more.
+    (tmp_path / "done").touch()
+    with serving(config, home) as url:
+        server = server_at(url, password)
+        ended = {"id": {"any_": [flow_run["id"]]}, "state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}}
         (flow_run,) = eventually(lambda: server.find("flow_runs", flow_runs=ended))
         assert flow_run["state_type"] == "COMPLETED", flow_run["state"]["message"]
         assert len(server.tasks(flow_run)) == 5
