@@ -41,4 +41,5 @@ def measure(scratch: Path) -> Iterator[str]:
     before, after = (
         min(usages) for usages in zip(*[(run_usage(plain), run_usage(full)) for _ in range(2)], strict=True)
     )
-    yield f"{after.seconds:.1f} s, {after.gigabytes:.2f} GB against {before.seconds:.1f} s: adds {after.seconds / before.seconds - 1:.0%}"
+    added = after.seconds / before.seconds - 1
+    yield f"{after.seconds:.1f} s and {after.gigabytes:.2f} GB, against {before.seconds:.1f} s: adds {added:.0%}"

@@ -55,4 +55,5 @@ def measure(scratch: Path) -> Iterator[str]:
     level, other = fastest(lambda: value(endowments, configs[0]), lambda: value(contracts, configs[1]))
     yield f"value: mixed {other:.2f} s, endowments {level:.2f} s: {other / level:.1f} times as long"
     before, after = run_usage(plain), run_usage(varied)
-    yield f"whole run: {after.seconds:.1f} s, {after.gigabytes:.2f} GB: {after.seconds / before.seconds:.1f} times as long"
+    ratio = after.seconds / before.seconds
+    yield f"whole run: {after.seconds:.1f} s, {after.gigabytes:.2f} GB: {ratio:.1f} times as long"

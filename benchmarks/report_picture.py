@@ -1,5 +1,6 @@
 """Make `docs/report.png`: the top of the tutorial's last report beside its chapter on the movement. Needs Chromium."""
 
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -12,7 +13,7 @@ body { margin: 0; display: flex; gap: 8px; background: #d5dae1 }
 iframe { width: 1020px; height: 965px; border: 0; zoom: 0.8 }
 </style>
 <iframe src="runs/2027-12-31/report.html"></iframe>
-<iframe src="runs/2027-12-31/report.html#chapter-3"></iframe>
+<iframe src="runs/2027-12-31/report.html#MOVEMENT"></iframe>
 """
 
 
@@ -24,7 +25,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch, chromium(WIDTH, HEIGHT) as browser:
         folder = Path(scratch)
         follow(folder)
-        (folder / "frames.html").write_text(FRAMES)
+        page = (folder / "runs" / "2027-12-31" / "report.html").read_text(encoding="utf-8")
+        (chapter,) = re.findall(r'href="#(chapter-\d+)"><span>\d+</span> Movement', page)
+        (folder / "frames.html").write_text(FRAMES.replace("MOVEMENT", chapter))
         browser.get((folder / "frames.html").as_uri())
         browser.save_screenshot(ROOT / "docs" / "report.png")
 

@@ -17,7 +17,7 @@ from ..interest.series import FORMULAS, relative_shift
 from ..numerics.arrays import Floats
 from ..numerics.money import from_cents, total_cents
 from ..valuation.holding import Holding
-from ..valuation.interest_reserve import at_near_rates, capped_at, exceeds, increase
+from ..valuation.interest_reserve import NearRate, at_near_rates, capped_at, exceeds, increase
 from ..valuation.portfolio import Valuation
 from .interest import NUDGES, SUMS, complete_sum, nudged_rate, of_stream, summed_streams
 from .sides import Sides, sides
@@ -38,7 +38,7 @@ def reference_totals(valuation: Valuation) -> tuple[pl.DataFrame, pl.DataFrame]:
         # The basis's own rate has been valued for the reserves.
         biting = [rate for rate in rates[::2] if exceeds(book, rate).any()]
         nudges = [partial(nudged_rate, steps=steps) for steps in NUDGES if steps and exceeds(book, rates[1]).any()]
-        near_rates = [*map(capped_at, biting), *nudges]
+        near_rates: list[NearRate] = [*map(capped_at, biting), *nudges]
         values = at_near_rates(book, near_rates, basis.config.interest_reserve.years) if near_rates else []
         added = {rate: holding.amounts(increase(book, of)) for rate, of in zip(biting, values, strict=False)}
         added[rates[1]] = valuation.at_reference_rate.take(holding.rows) - holding.measure

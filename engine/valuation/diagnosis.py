@@ -134,5 +134,5 @@ def _fault_in_time(one: Contracts, elapsed: int) -> tuple[str, str]:
         if is_alive and age >= table.end_age:
             return column, f'the life is now {age}, but nobody on table "{table.name}" lives to {table.end_age}'
     if one.refund[0]:
-        return "refund", "no premium covers the costs and its own refund"
+        return "refund", "no premium pays for the benefits: the refund, with any costs, takes back all of it"
     return "premium_term", "no gross premium covers the costs: acquisition and collection take all of it"

@@ -24,6 +24,7 @@ SIZES = ("sum_insured", "count", "file_premium", "bonus_sum")
 BONUS = SIZES.index("bonus_sum")
 # Each step of the search finds at least one more year of the refund.
 _MOST_STEPS = 150
+_LEAST_LEFT = 1e-3
 
 
 def sizes_in_use(assumptions: Assumptions, columns: Collection[str]) -> int:
@@ -156,7 +157,7 @@ def _premiums(contracts: Contracts, at_issue: Streams, sizes: int) -> tuple[Prem
     # A refund is linear in the premium, so the refunded premium is solved for first.
     benefits, annuity = bare.needed(at_issue), Premium(at_issue.premiums, at_issue.extra_premiums)
     refund = Premium(at_issue.refunds, at_issue.extra_refunds)
-    net_worth = Premium(*(worth - of_net * cost for worth, cost in zip(annuity, refund, strict=True)))
+    net_worth = Premium(*(_after_refund(worth, of_net * cost) for worth, cost in zip(annuity, refund, strict=True)))
     net = solve(benefits, net_worth, standard_net.level if shorter.any() else None)
 
     costs = replace(bare, **dict(zip(("cost_paying", "cost_paid_up"), running_costs(contracts, sizes), strict=True)))
@@ -164,7 +165,7 @@ def _premiums(contracts: Contracts, at_issue: Streams, sizes: int) -> tuple[Prem
     parts = zip(annuity, _premiums_in_base(contracts), refund, strict=True)
     kept = 1 - expenses.collection
     gross_worth = Premium(
-        *(kept * worth - expenses.acquisition * base - of_gross * cost for worth, base, cost in parts)
+        *(_after_refund(kept * worth - expenses.acquisition * base, of_gross * cost) for worth, base, cost in parts)
     )
     reserved = gross = solve(needed, gross_worth, standard_gross.level if shorter.any() else None)
     if contracts.basis.config.premium == "contract":
@@ -178,6 +179,11 @@ def _premiums(contracts: Contracts, at_issue: Streams, sizes: int) -> tuple[Prem
         of_standard = replace(bare[np.flatnonzero(shorter)], refunded=refunded.level[:, shorter])
         standard_level = ratio(of_standard.needed(standard_values), standard_values.premiums)
     return solve(benefits + refunding(refunded), annuity, standard_level), gross, reserved, refunded
+
+
+def _after_refund(worth: Floats, refund: Floats) -> Floats:
+    """What a premium is worth less its own refund. At no interest, a refund for life leaves nothing but rounding."""
+    return np.where(worth - refund > _LEAST_LEFT * worth, worth - refund, 0.0)
 
 
 def _from_file(contracts: Contracts, tariff: Premium) -> Premium:

@@ -7,7 +7,8 @@ import polars as pl
 
 from ...schemas.policies import PROBLEM
 from ..contracts.assumptions import Assumptions
-from ..contracts.rules import GIVEN, Rule, Rules
+from ..contracts.conditions import GIVEN, Rule
+from ..contracts.rules import rules_for
 from ..contracts.terms import filled_in, given, resolve
 from .book import Book
 from .diagnosis import diagnose
@@ -29,7 +30,7 @@ def screen(policies: pl.DataFrame, assumptions: Assumptions, found: pl.DataFrame
     filled = filled_in(policies, assumptions)
     terms = resolve(filled, assumptions)
     both = terms.hstack(filled.select(pl.all().name.prefix(GIVEN)))
-    rules = Rules(both.columns, assumptions).all
+    rules = rules_for(both.columns, assumptions)
     hits = both.select(rule.broken.any().alias(str(number)) for number, rule in enumerate(rules)).row(0)
     broken = [rule for rule, hit in zip(rules, hits, strict=True) if hit]
     problems = _settle(both, broken, pl.DataFrame(schema=PROBLEM) if found is None else found)

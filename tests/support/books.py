@@ -17,6 +17,8 @@ def write_book(folder, file="policies.csv", **sections):
         "grouping": {"methods": ["lidstone", "jecklin"], "tolerance": 1},
         "sensitivities": [{"name": "lower", "interest_shift": -0.005}],
     }
+    # Its premiums are drawn at random, and follow no tariff.
+    sections["checks"] = {"accept": ["premium_without_term", "premium_off_tariff"]} | sections.get("checks", {})
     return write_config(folder / "valuation.toml", settings(random_basis(3), **usual | sections))
 
 

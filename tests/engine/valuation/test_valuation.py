@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from deckung.pipeline import value
+from deckung.pipeline import InputError, value
 from support.builders import ENDOWMENT, KINDS, YEAR_END, config, frame, value_one
 from support.portfolios import random_basis, random_policies
 from support.reference import Reference, sult
@@ -205,3 +205,9 @@ def test_a_file_that_has_the_tariffs_premium_of_the_day_changes_nothing(elapsed,
 
 def test_a_terme_fixe_prices_the_costs_that_run_on_after_a_death():
     assert value_one(GERMAN, product="terme_fixe", term=25)["gross_premium"] == pytest.approx(3846.15, abs=0.005)
+
+
+@pytest.mark.parametrize("refund", ["net_premiums", "gross_premiums"])
+def test_a_refund_that_takes_back_the_whole_premium_is_rejected(refund):
+    with pytest.raises(InputError, match="takes back all of it"):
+        value_one({"interest": 0.0}, product="whole_life", term=None, premium_term=10, refund=refund)
