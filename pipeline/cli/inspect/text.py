@@ -11,12 +11,12 @@ import polars as pl
 from ....schemas.policies import COLUMNS
 from ...read.extracts.codes import BLANKS, look_up, words_for
 from ...read.extracts.columns import missing_columns
+from ...read.extracts.conversion import known_codes
 from ...read.extracts.formats import translations
 from ...read.extracts.inspection import MOST_CODES, Findings
 from ...read.extracts.names import key, split_unit
 from ...read.extracts.numbers import POINT, read_numbers
 from ...read.extracts.omissions import doubtful_frequency
-from ...read.extracts.parsing import known_codes
 from ...read.extracts.units import SHARES_BELOW, likely_scale, scale_text
 from ...report.console import aligned, one_line
 
@@ -105,7 +105,11 @@ def _columns(findings: Findings) -> Iterator[str]:
         ):
             yield _comment(f"payment_frequency = {_toml(theirs)}  # in its place, if it is that of an annuity")
     for suspect in findings.suspects:
-        line = f"{suspect.column} = {_toml(suspect.profile.column)}  # " if suspect.column else ""
+        line = (
+            f"{suspect.column} = {_toml(suspect.profile.column)}  # "
+            if suspect.column not in (None, *findings.selection.policy)
+            else ""
+        )
         yield _comment(f"{line}to answer: {suspect.question}")
 
 

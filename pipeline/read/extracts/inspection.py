@@ -79,7 +79,7 @@ def examine(path: Path, config: Config | None, sheet: str | None) -> Findings:
 
 def _examine(source: Source, config: Config | None, given: InputConfig) -> Findings:
     guessed = _guess_columns(source, select_columns(source.header, given, source.file), given)
-    if config and _is_frequency_of_income(guessed.get("premium_frequency", ""), config):
+    if _is_frequency_of_income(guessed, config):
         guessed = {"payment_frequency": guessed.pop("premium_frequency")} | guessed
     settings = given.model_copy(update={"columns": given.columns | guessed})
     selection = select_columns(source.header, settings, source.file)
@@ -100,10 +100,19 @@ def _examine(source: Source, config: Config | None, given: InputConfig) -> Findi
     return findings
 
 
-def _is_frequency_of_income(name: str, config: Config) -> bool:
-    """Whether a frequency does not say of what, and all products are annuities."""
-    only_annuities = all(product.declared.is_life_annuity for product in config.products.values())
-    return only_annuities and key(name) in EITHER_FREQUENCY
+def _is_frequency_of_income(guessed: dict[str, str], config: Config | None) -> bool:
+    """Whether a frequency does not say of what, and the products, or else the other columns, are those of annuities."""
+    if config:
+        only_annuities = all(product.declared.is_life_annuity for product in config.products.values())
+    else:
+        only_annuities = "premium_term" not in guessed and not guessed.keys().isdisjoint(
+            ("guarantee_years", "survivor_share")
+        )
+    return (
+        only_annuities
+        and "payment_frequency" not in guessed
+        and key(guessed.get("premium_frequency", "")) in EITHER_FREQUENCY
+    )
 
 
 def _profiles(batch: pl.DataFrame, findings: Findings) -> list[Profile]:

@@ -11,8 +11,8 @@ from ....schemas.errors import InputError
 from ....schemas.policies import COLUMNS
 from .codes import EXACT, as_text
 from .columns import FAULT, ROW
+from .conversion import allowed_values, demand_of
 from .odd_rows import LIFE, TOTALS_LABEL
-from .parsing import allowed_values, demand_of
 from .pieces import Piece, read_piece
 from .skipping import Skipped
 

@@ -35,7 +35,7 @@ def may_be_odd(header: list[str], selection: Selection) -> pl.Expr:
         # One of them may hold the label.
         pl.sum_horizontal(pl.lit(0), *(cell.is_not_null() for cell in life)) < 2,
         pl.col(FAULT).is_not_null(),
-        first.is_null() | (first == header[place]) | first.str.starts_with("--"),
+        first.is_null() | (first == header[place]) | first.str.starts_with("-"),
         *(own_id.str.contains(STARTS_WITH_TOTAL) for own_id in _cells(selection, "policy_id")),
         *(age.str.len_bytes() > 2 for age in _cells(selection, "entry_age")),
         *(amount >= "A" for amount in _cells(selection, "sum_insured")),  # a word, as in a header
@@ -70,7 +70,7 @@ def kind_of_row(names: list[str], source: Source, selection: Selection) -> pl.Ex
     repeats = [pl.col(str(place)).eq_missing(header[place]) for place in selection.policy.values()]
     read = [header[place] for place in selection.policy.values()] or [""]
     return (
-        pl.when(pl.all_horizontal(cell.is_null() | cell.str.contains(r"^[-=_:+| ]{2,}$") for cell in cells))
+        pl.when(pl.all_horizontal(cell.is_null() | cell.str.contains(r"^[-=_:+| ]+$") for cell in cells))
         .then(pl.lit("blank"))
         .when(pl.all_horizontal(bool(repeats), pl.col(FAULT).is_null(), *repeats))
         .then(pl.lit("header"))

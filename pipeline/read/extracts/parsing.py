@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 from pathlib import PurePath
 
 import polars as pl
@@ -10,24 +9,12 @@ import polars as pl
 from ....schemas.config import Config
 from ....schemas.errors import InputError
 from ....schemas.policies import COLUMNS, PROBLEM, REQUIRED
-from .codes import EXACT, all_among, as_text, filled_text, look_up, without_blanks, words_for
+from .codes import EXACT, as_text
 from .columns import FAULT, Selection, check_columns, select_columns
 from .combining import combined
-from .dates import ISO, read_dates, without_fillers
-from .formats import Decision, Survey, blanks_of, has_format, translations
-from .numbers import POINT, read_numbers
+from .conversion import DEMANDS, constants, reason_for, typed_column
+from .formats import Decision, Survey, has_format
 from .omissions import doubtful_frequency, log_warning
-from .timestamps import days_in_zone
-
-_DEMANDS = {
-    pl.String: "text",
-    pl.Int64: "a whole number",
-    pl.Float64: "a number",
-    pl.Date: "a date",
-    pl.Boolean: "true or false",
-}
-# A scale such as 0.0833 for months leaves this much; a month itself is eight times more.
-_ROUNDING_OF_A_SCALE = 0.01
 
 
 def parse_frame(raw: pl.DataFrame, config: Config, origin: str = "The policies") -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -74,7 +61,7 @@ def check_types(schema: Mapping[str, pl.DataType], origin: str) -> None:
                 dtype in (pl.Date, pl.Datetime) if wanted is pl.Date else dtype == pl.Boolean and name != "policy_id"
             )
             if not fits:
-                raise InputError(f"{origin}: the column {name} is of type {dtype}, but must be {_DEMANDS[wanted]}.")
+                raise InputError(f"{origin}: the column {name} is of type {dtype}, but must be {DEMANDS[wanted]}.")
 
 
 def convert(
@@ -85,11 +72,11 @@ def convert(
     frame = combined(frame, config.input, formats)
     for name in COLUMNS:
         if name in frame.columns:
-            values, unread = _column(frame[name], formats.get(name), config)
+            values, unread = typed_column(frame[name], formats.get(name), config)
             typed.append(values.alias(name))
             if unread is not None:
                 shown = as_text(frame[name]).str.strip_prefix(EXACT)
-                problems.append(_problems(unread, shown, name, _demand(name, formats.get(name), config)))
+                problems.append(_problems(unread, shown, name, reason_for(name, formats.get(name), config)))
         elif name in config.input.defaults:
             typed.append(default_column(name, config, rows, names, len(frame)))
     policies = pl.DataFrame(typed)
@@ -123,123 +110,8 @@ def default_column(
         if not found:
             raise InputError('[input.defaults]: policy_id must hold "{row}", as "{file}:{row}" does, to be unique.')
         return (before + rows.cast(pl.String) + after).alias(name)
-    value = _constants(name, [given], config, "[input.defaults]")
+    value = constants(name, [given], config, "[input.defaults]")
     return value.new_from_index(0, length).alias(name)
-
-
-def known_codes(name: str, config: Config) -> list[str]:
-    classes = list(dict.fromkeys(name for basis in config.bases.values() for name in basis.classes))
-    of_config = {"product": list(config.products), "rating_class": list(config.ratings)}
-    of_config |= {"risk_class": classes, "second_risk_class": classes}
-    return of_config.get(name, [str(choice) for choice in COLUMNS[name].choices])
-
-
-def _column(values: pl.Series, pattern: str | None, config: Config) -> tuple[pl.Series, pl.Series | None]:
-    """The typed values, and where they could not be read, if anywhere."""
-    name, found = values.name, None
-    if name == "policy_id":
-        return ids_of(values), None
-    if table := translations(config.input, name):
-        found = look_up(as_text(values), table)
-        values = values.clone().scatter(found.is_not_null().arg_true(), None)
-    values, unread = without_blanks(values, blanks_of(config.input, name)), None
-    if COLUMNS[name].dtype is pl.Date:
-        typed, unread = _dates(values, pattern, config)
-    else:
-        typed = _typed(values, pattern, config, config.input.scale.get(name))
-        if typed.null_count() > values.null_count():
-            unread = typed.is_null() & filled_text(values).is_not_null()
-    if found is not None:
-        targets = list(dict.fromkeys(table.values()))
-        ours = _constants(name, targets, config, f"[input.values.{name}]")
-        typed = typed.fill_null(found.replace_strict(targets, ours, default=None, return_dtype=typed.dtype))
-    return typed, unread
-
-
-def _constants(name: str, texts: list[str], config: Config, section: str) -> pl.Series:
-    """Values from the config, which are in our own units and spelling."""
-    typed = _typed(pl.Series(name, texts), None, config, None)
-    for text, value, allowed in zip(texts, typed, allowed_values(typed, config), strict=True):
-        if text and (value is None or not allowed):
-            raise InputError(f'{section}: "{text}" will not do: {name} {demand_of(name, config)}.')
-    return typed
-
-
-def allowed_values(values: pl.Series, config: Config) -> pl.Series:
-    """False where a value is out of range or an unknown code."""
-    name = values.name
-    allowed = COLUMNS[name].allows(pl.col(name))
-    if name in ("product", "rating_class"):
-        allowed = pl.col(name).is_in(known_codes(name, config) or [""])
-    return values.to_frame().with_columns(allowed.fill_null(True).alias(name)).to_series()
-
-
-def demand_of(name: str, config: Config) -> str:
-    if name == "policy_id":
-        return "must not be blank"
-    if COLUMNS[name].dtype is pl.Boolean:
-        return "must be true or false"
-    if COLUMNS[name].dtype is pl.String or COLUMNS[name].choices:
-        return f"must be one of {', '.join(known_codes(name, config)) or 'the keys of [ratings]'}"
-    return COLUMNS[name].demand.replace("must be", f"must be {_DEMANDS[COLUMNS[name].dtype]}", 1)
-
-
-def _typed(values: pl.Series, pattern: str | None, config: Config, scale: float | str | None) -> pl.Series:
-    name, dtype = values.name, COLUMNS[values.name].dtype
-    if values.null_count() == len(values):
-        return pl.Series(name, dtype=dtype).extend_constant(None, len(values))
-    if dtype is pl.String:
-        return _codes(as_text(values), known_codes(name, config))
-    if dtype is pl.Date:
-        return _dates(values, pattern, config)[0]
-    if dtype is pl.Boolean:
-        return (look_up(as_text(values), words_for(name) | {"true": "true", "false": "false"}) == "true").alias(name)
-    if not values.dtype.is_numeric():
-        text = filled_text(values)
-        if words := words_for(name):
-            text = look_up(text, words).fill_null(text)
-        values = read_numbers(text, name, pattern or POINT).alias(name)
-    elif values.dtype == pl.Float32 or values.dtype.is_decimal():
-        values = values.cast(pl.String).cast(pl.Float64)  # 0.0175, and not 0.017500000074505806
-    if scale is not None:
-        factor = Fraction(str(scale).replace(" ", ""))
-        values = (values.cast(pl.Float64) * float(factor.numerator) / float(factor.denominator)).round_sig_figs(15)
-    if dtype is pl.Int64 and values.dtype.is_float():
-        whole = values.round()
-        values = whole.set(((values - whole).abs() > (_ROUNDING_OF_A_SCALE if scale else 0)).fill_null(False), None)
-    return values.cast(dtype, strict=False)
-
-
-def _dates(values: pl.Series, pattern: str | None, config: Config) -> tuple[pl.Series, pl.Series | None]:
-    name, zone = values.name, config.input.time_zone
-    if values.dtype == pl.Datetime:
-        days = without_fillers(values.dt.date())
-        return (days_in_zone(days, values, zone) if zone else days).alias(name), None
-    if values.dtype in (pl.Date, pl.Null):
-        return without_fillers(values.cast(pl.Date)), None
-    days, unread = read_dates(filled_text(values), name, pattern or ISO, config.valuation_date.year, zone)
-    return days.alias(name), unread
-
-
-def _codes(text: pl.Series, codes: list[str]) -> pl.Series:
-    """Our spelling of each code. An unknown one stays, for the rules to reject."""
-    if all_among(text, codes):
-        return text
-    found = look_up(text, words_for(text.name) | {code: code for code in codes})
-    if found.null_count() == text.null_count():
-        return found
-    return found.fill_null(filled_text(text)).alias(text.name)
-
-
-def _demand(name: str, pattern: str | None, config: Config) -> str:
-    demand = f"{name} must be {_DEMANDS[COLUMNS[name].dtype]}"
-    if COLUMNS[name].choices:
-        return f"{name} {COLUMNS[name].demand}"
-    if COLUMNS[name].dtype is pl.Date:
-        return f"{demand} such as 2026-12-31" if pattern in (None, ISO) else f"{demand} in the format {pattern}"
-    if name in config.input.scale:
-        return f"{demand} once scaled by {config.input.scale[name]}"
-    return f"{demand} with a decimal comma" if pattern == "," else demand
 
 
 def _problems(where: pl.Series, shown: pl.Series, column: str, reason: str) -> pl.DataFrame:

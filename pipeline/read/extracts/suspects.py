@@ -117,12 +117,12 @@ class _Values:
         texts, read, spelt = self.texts, self.profile.read, {text.casefold() for text in self.texts}
         frequencies = {code_of(text, "frequency") for text in texts}
         shown = {
+            "second_life": self.most(lambda text: shows(text, "two_lives"))
+            or ("sex" in read and "second_sex" not in read and {code_of(text, "sex") for text in texts} == {"M", "F"}),
             "status": self.most(lambda text: shows(text, "ended") or code_of(text, "status"))
             and any(shows(text, "ended") or ("status" not in read and _is_not_active(text)) for text in texts),
             "currency": all(text in _CURRENCIES and not text.isdigit() for text in spelt),
             "risk_class": "risk_class" not in read and (spelt in _SMOKERS or self.most(lambda t: shows(t, "smoker"))),
-            "second_life": self.most(lambda text: shows(text, "two_lives"))
-            or ("sex" in read and "second_sex" not in read and {code_of(text, "sex") for text in texts} == {"M", "F"}),
             "cover": "cover" not in read and self.most(lambda text: shows(text, "varying")),
             "frequency": {"premium_frequency", "payment_frequency"}.isdisjoint(read)
             and None not in frequencies

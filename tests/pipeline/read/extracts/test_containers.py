@@ -135,6 +135,7 @@ def test_labels_page_titles_averages_and_a_trailer_are_no_policies():
     found = read("\n".join(lines))
     assert found.policies.rows() == EXPECTED and not found.detected["unaccounted"]
     assert found.skipped() == {"title": [1, 6], "labels": [3], "totals": [5], "trailer": [8]}
+    assert read(TWO + "-,-,,-,-").skipped() == {"blank": [4]}
     assert "miscounts its 2 rows" in read(TWO + "TRAILER,0009,3000").detected["unaccounted"][0]
 
 
