@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -126,7 +127,7 @@ def _pass_time(old: Side, new: Side, old_basis: Assumptions) -> tuple[dict[str, 
     valuation, valued = _value(old.rows, old.assumptions)
     rolled = roll_forward(valuation, _later_clock(old, new, old_basis).filter(valued))
     flows = {name: _spread(amounts, valued, 0.0) for name, amounts in rolled.flows.items()}
-    return flows, _spread(rolled.measure, valued, np.nan), _spread(1.0 * rolled.in_force, valued, 0.0) > 0
+    return flows, _spread(rolled.measure, valued, np.nan), _spread(rolled.in_force, valued, False)
 
 
 def _later_clock(old: Side, new: Side, old_basis: Assumptions) -> pl.DataFrame:
@@ -163,7 +164,7 @@ def _measure(rows: pl.DataFrame, assumptions: Assumptions) -> Floats:
     return _spread(valuation.booked_measure(), valued, np.nan)
 
 
-def _spread(values: Floats, places: Bools, elsewhere: float) -> Floats:
+def _spread(values: Floats | Bools, places: Bools, elsewhere: float) -> Any:
     spread = np.full(len(places), elsewhere)
     spread[places] = values
     return spread
