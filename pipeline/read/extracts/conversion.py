@@ -24,6 +24,11 @@ DEMANDS = {
 _ROUNDING_OF_A_SCALE = 0.01
 
 
+def ids_of(values: pl.Series) -> pl.Series:
+    text = as_text(values)
+    return text.set(empty, None) if (empty := text == "").any() else text
+
+
 def known_codes(name: str, config: Config) -> list[str]:
     classes = list(dict.fromkeys(name for basis in config.bases.values() for name in basis.classes))
     of_config = {"product": list(config.products), "rating_class": list(config.ratings)}

@@ -90,11 +90,6 @@ def convert(
     return policies, pl.concat(problems)
 
 
-def ids_of(values: pl.Series) -> pl.Series:
-    text = as_text(values)
-    return text.set(empty, None) if (empty := text == "").any() else text
-
-
 def placeholders(file: str, sheet: str | None) -> dict[str, str]:
     """What stands for the file and the sheet in `defaults`."""
     stem = PurePath(file.removesuffix(f"[{sheet}]").removesuffix(".gz")).stem

@@ -12,7 +12,8 @@ from ....schemas.config.extract import MODEL_POINT, InputConfig
 from ....schemas.errors import InputError
 from .columns import CARRIED, ROW, UNREAD, column_of
 from .combining import combined
-from .parsing import convert, default_column, ids_of, placeholders
+from .conversion import ids_of
+from .parsing import convert, default_column, placeholders
 
 
 @dataclass(frozen=True)
