@@ -29,7 +29,7 @@ class Claim(NamedTuple):
     manifest: str
 
 
-class Holding(NamedTuple):
+class Occupancy(NamedTuple):
     """What a place in a bucket holds at one moment."""
 
     place: Key
@@ -37,7 +37,7 @@ class Holding(NamedTuple):
     claim: Claim | None = None
 
     @classmethod
-    def at(cls, place: Key) -> "Holding":
+    def at(cls, place: Key) -> "Occupancy":
         holding = cls(place, (place / MANIFEST).read())
         claim = holding.claim_key.read()
         return holding._replace(claim=Claim(*json.loads(claim.data))) if claim else holding
@@ -59,7 +59,7 @@ class Holding(NamedTuple):
 
 def download(place: Key, folder: Path, only: str | None = None) -> None:
     """Fetch the run's manifest, and all of its files or one. An object that is no part of it comes as an empty file."""
-    holding = Holding.at(place)
+    holding = Occupancy.at(place)
     if holding.manifest is None:
         raise InputError(f"{place} is not a run: it has no {MANIFEST}.")
     outputs = holding.outputs()
@@ -76,7 +76,7 @@ def download(place: Key, folder: Path, only: str | None = None) -> None:
     names = [name for name in names if only in (None, name.split("/")[0])]
     _for_each(fetch, (name for name in names if (folder / name).resolve().is_relative_to(folder)))
     (folder / MANIFEST).write_bytes(holding.manifest.data)
-    if Holding.at(place) != holding:
+    if Occupancy.at(place) != holding:
         raise TemporaryError(f"{place} was being replaced while it was read. Try again.")
 
 
@@ -86,7 +86,7 @@ class Upload:
     def __init__(self, place: Key, overwrite: bool) -> None:
         if not place.name:
             raise InputError(f"{place} is a whole bucket. Name a folder in it, such as {place / 'runs/{date}'}.")
-        self._found, self._name = Holding.at(place), uuid4().hex
+        self._found, self._name = Occupancy.at(place), uuid4().hex
         self._place, self._draft = place, place / _DRAFTS / self._name
         self._claimed = False
         self._abandoned: list[str] = []
@@ -131,7 +131,7 @@ class Upload:
             completed = (self._place / MANIFEST).read()
             if completed is None or completed.data.decode() != self._found.claim.manifest:
                 raise self._overtaken()
-            self._found = Holding(self._place, completed)
+            self._found = Occupancy(self._place, completed)
         _for_each(lambda name: (self._draft / "new" / name).upload(folder / name), _outputs(claim.manifest.encode()))
         present = self._place.listing()
         try:
@@ -146,7 +146,7 @@ class Upload:
         return InputError(f"Another run is writing {self._place}, or has just done so. This one is not published.")
 
 
-def _complete(holding: Holding) -> bool:
+def _complete(holding: Occupancy) -> bool:
     """Carry out a claim. Returns whether its run has the place, and not another by now."""
     place, replaced, claim = holding
     assert claim is not None

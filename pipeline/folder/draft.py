@@ -24,7 +24,7 @@ from ...schemas.reports.reserves import BEST_ESTIMATE, RESERVES
 from ..read.assumptions import restore_assumptions
 from ..read.extracts.reading import Parsed, Piece
 from ..read.sources.buckets import Key
-from ..read.sources.copies import Source
+from ..read.sources.copies import Original
 from .contents import scan
 from .joining import join_parts, link_parts, write_part
 
@@ -43,7 +43,7 @@ class Job:
     manifest: dict[str, Any]  # the entries known from the start: the config, and the tables that lie in `folder`
     pieces: list[Piece] = field(default_factory=list)
     inputs: list[dict[str, Any]] = field(default_factory=list)  # the manifest's entries
-    sources: list[Source] = field(default_factory=list)
+    sources: list[Original] = field(default_factory=list)
     previous: Path | None = None
     exchange: Key | None = None  # where a cluster's workers find the job, if not in `folder`
     for_check: bool = False  # nobody will see its reports

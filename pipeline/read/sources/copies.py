@@ -20,14 +20,14 @@ _BLOCK, _AT_ONCE = 2**20, 4
 
 
 @dataclass(frozen=True)
-class Source:
+class Original:
     """A policy file as it was when the run began to read it."""
 
     place: Key | Path  # in this order, or an older pydantic saves a key as a path
     state: str | None
 
     @classmethod
-    def of(cls, place: Path | Key) -> "Source":
+    def of(cls, place: Path | Key) -> "Original":
         if isinstance(place, Key):
             return cls(place, place.etag())
         if not place.exists():
@@ -55,7 +55,7 @@ class Source:
 
     def require_unchanged(self) -> None:
         """An export that was still being written can end at a line's end, and look complete."""
-        if Source.of(self.place) != self:
+        if Original.of(self.place) != self:
             raise self._changed()
 
     def _changed(self) -> InputError:
@@ -67,7 +67,7 @@ class Copy(NamedTuple):
     path: Path
     work: Path  # a folder of its own, for its pieces
     sha256: str
-    source: Source | None
+    source: Original | None
     detected: dict[str, str]
 
 
@@ -79,7 +79,7 @@ def private_copies(config: Config, work: Path) -> Generator[Copy, None, None]:
         (folder / "source").mkdir(parents=True, exist_ok=True)
         return folder / "source" / PurePosixPath(file).name, folder
 
-    def copied(number: int, file: str, source: Source) -> Copy:
+    def copied(number: int, file: str, source: Original) -> Copy:
         path, folder = room(number, file)
         return Copy(file, path, folder, source.copy(path), source, {})
 
@@ -93,28 +93,28 @@ def private_copies(config: Config, work: Path) -> Generator[Copy, None, None]:
         yield from pool.map(copied, count(), sources, sources.values())
 
 
-def policy_sources(config: Config) -> dict[str, Source]:
+def policy_sources(config: Config) -> dict[str, Original]:
     """The files that paths, folders, globs and addresses in buckets name, each once, by its name in reports."""
     if isinstance(config.policies, Query):
         return {}
     if not config.policies:
         raise InputError("No policy file is named. Set `policies` in the config, or pass --policies.")
-    sources: dict[str, Source] = {}
+    sources: dict[str, Original] = {}
     for pattern in config.policies:
         if key := in_bucket(dated(pattern, config)):
             sources |= {str(source.place): source for source in _objects(key)}
         else:
-            sources |= {file: Source.of(path) for file, path in policy_files([pattern], config).items()}
+            sources |= {file: Original.of(path) for file, path in policy_files([pattern], config).items()}
     return sources
 
 
-def _objects(key: Key) -> list[Source]:
+def _objects(key: Key) -> list[Original]:
     """As on a disk: the object of that name, else those that match it, else all below the folders that do."""
-    if (source := Source.of(key)).state is not None:
+    if (source := Original.of(key)).state is not None:
         return [source]
     spelt = set(key.name.split("/"))
     for pattern in (key, key / "**") if key.is_pattern else (key / "**",):
         folder, etags = pattern.glob()
         if wanted := [name for name in sorted(etags) if not any(map(is_litter, set(name.split("/")) - spelt))]:
-            return [Source(folder / name, etags[name]) for name in wanted]
+            return [Original(folder / name, etags[name]) for name in wanted]
     raise LateExtractError(f"There is no policy file {key}.")
