@@ -6,9 +6,9 @@ If m linear measures of a book are given, at most m + 1 of its policies, with we
 
 import numpy as np
 
-from ..numerics.arrays import Floats, Ints
+from ..numerics.arrays import Floats, Ints, ratio
 
-# Of the target's length. What is left below this is the rounding of the book's figures, and not worth a policy.
+# Of the length of the target or of a column. What is left below this is rounding, and not worth a policy.
 _CLOSE_ENOUGH = 1e-9
 _MOST_ROUNDS, _SHORT_LIST = 500, 1000
 
@@ -72,7 +72,9 @@ def _promising(columns: Floats, chosen: Ints, residual: Floats, most: int) -> In
 
 
 def _gains(columns: Floats, residual: Floats) -> Floats:
-    return columns @ residual / np.sqrt(np.einsum("ij,ij->i", columns, columns) + 1e-20)
+    """0 for a column of which nothing but rounding is left."""
+    lengths = np.sqrt(np.einsum("ij,ij->i", columns, columns))
+    return ratio(columns @ residual, lengths * (lengths > _CLOSE_ENOUGH))
 
 
 def _least_missed(columns: Floats, weights: Floats) -> int:
