@@ -51,7 +51,7 @@ class Commutation:
     def after(self, flow: Flow, time: Ints | int) -> Floats:
         """The years from an anniversary to the end of the table: N[x]+t, M[x]+t."""
         if (flow, True) not in self._sums:
-            self._sums[flow, True] = np.ascontiguousarray(self._yearly(flow)[::-1].cumsum(axis=0)[::-1])
+            self._sums[flow, True] = summed_from_the_end(self._yearly(flow).copy())
         return self.read(self._sums[flow, True], time)
 
     def read(self, column: Floats, time: Ints | int) -> Floats:
@@ -74,39 +74,60 @@ class Commutation:
 def discounted(carry: Floats) -> Floats:
     """D `[anniversary, life]`, with 1 at issue, from each year's v p."""
     column = np.ones((len(carry) + 1, carry.shape[1]))
-    np.cumprod(carry, axis=0, out=column[1:])
+    # Row by row, here and below: numpy's own running sums and products go down each column, at a third of the speed.
+    for year, factor in enumerate(carry):
+        np.multiply(column[year], factor, out=column[year + 1])
     return column
+
+
+def summed_from_the_end(yearly: Floats) -> Floats:
+    """N from D, or M from C, in place."""
+    for year in reversed(range(len(yearly) - 1)):
+        yearly[year] += yearly[year + 1]
+    return yearly
 
 
 def commutation(lives: Contracts, life: Ints, time: Ints) -> Commutation:
     """The columns of some of a status's `lives`, each to be valued at the anniversaries `time[step]`."""
     basis = lives.basis
     keys: list[Ints | Floats] = [lives.table_code, lives.interest, lives.entry_age, lives.issue_year]
-    keys += [lives.state, lives.second_code, lives.second_entry_age]
+    with_second = (lives.state == ALIVE) | (lives.state == SECOND)
+    keys += [lives.state, lives.second_code * with_second, lives.second_entry_age * with_second]
     if basis.lapse and basis.lapse.by_term:
         keys.append(lives.written_term)
     if basis.selects_at_payment:
         keys.append(lives.deferral)
     curve, first = distinct(keys, len(lives))
     curve, lives = curve[life], lives[first]
-    if basis.path:
-        # The path starts anew at each anniversary that is valued; up to then the rate is the contract's own.
-        curves = np.broadcast_to(curve, time.shape).ravel()
-        curve, first = distinct([curves, time.ravel()], time.size)
-        curve, lives = curve.reshape(time.shape), replace(lives[curves[first]], path_start=time.ravel()[first])
     left = np.where(lives.state == DEAD, AGE_LIMIT - lives.entry_age, lives.years_in_state)
-    years = max(int(left.max()), 0) + 2
+    year = policy_years(max(int(left.max()), 0) + 2)
     # A missing rate lies outside every valued contract, whose constant takes back whatever stands there.
-    leaving, claiming = np.nan_to_num(_rates(lives, years))
-    leaving[policy_years(years) >= left] = 1.0
-    past, ahead = policy_years(years) < lives.path_start, lives.yearly_interest(years)
-    discount = 1 / (1 + np.where(past, lives.interest, ahead))
-    column = discounted(discount * (1 - leaving) * (1 - np.nan_to_num(lapse_rates(lives, years))))[:-1]
-    claims = column * discount * (claiming if lives.kind.insures_disability else leaving)
-    if basis.path and basis.config.death_timing == "immediate":
+    leaving, disablement = np.nan_to_num(_rates(lives, len(year)))
+    leaving[year >= left] = 1.0
+    column = discounted(lives.discount * (1 - leaving) * (1 - np.nan_to_num(lapse_rates(lives, len(year)))))[:-1]
+    claims = column * lives.discount * (disablement if lives.kind.insures_disability else leaving)
+    columns = Commutation(lives, curve, column, leaving, claims)
+    return _along_path(columns, claims, time) if basis.path else columns
+
+
+def _along_path(level: Commutation, claims: Floats, time: Ints) -> Commutation:
+    """A path of interest starts anew at each anniversary that is valued; up to then the rate is the contract's own."""
+    curves, year = np.broadcast_to(level.curve, time.shape).ravel(), policy_years(len(level.discounted))
+    curve, first = distinct([curves, time.ravel()], time.size)
+    of_level = curves[first]
+    lives = replace(level.lives[of_level], path_start=time.ravel()[first])
+
+    # What the path changes is the same for all lives with one rate and one start.
+    path, one = distinct([lives.interest, lives.path_start], len(lives))
+    own, rates = lives.interest[one], lives[one].yearly_interest(len(year))
+    gain = discounted(np.where(year < lives.path_start[one], 1.0, (1 + own) / (1 + rates)))
+    of_claims = gain[1:]
+    if lives.basis.config.death_timing == "immediate":
         # An amount includes what paying at once adds at the path's first rate; later rates add more or less.
-        claims *= immediate_payment(ahead) / immediate_payment(ahead[0])
-    return Commutation(lives, curve, column, leaving, claims)
+        of_claims = of_claims * immediate_payment(rates) / immediate_payment(rates[0])
+    column = level.discounted[:, of_level] * gain[:-1, path]
+    claims = claims[:, of_level] * of_claims[:, path]
+    return Commutation(lives, curve.reshape(time.shape), column, level.mortality[:, of_level], claims)
 
 
 def _rates(lives: Contracts, years: int) -> Floats:

@@ -5,9 +5,11 @@ from .forms import RETROSPECTIVE
 from .keys import FEW_SURVIVORS, by_elapsed_time, dying_out, not_plain
 from .method import Method, Reasons
 from .payments import CellReserves
+from .statuses import INTEREST_RESERVE
 
 
 def _leaves(reserves: CellReserves) -> Reasons:
+    yield "a retrospective form has no future interest", reserves.measure == INTEREST_RESERVE
     yield from not_plain(reserves)
     yield from dying_out(reserves, FEW_SURVIVORS)
 

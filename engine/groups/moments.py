@@ -10,13 +10,12 @@ from functools import cache
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from ..contracts.assumptions import Product
 from ..numerics.arrays import Floats, Ints
 from .forms import accumulations, lifelong_values, prospective_amounts, retrospective_amounts
 from .keys import FEW_SURVIVORS, by_elapsed_time, dying_out
 from .method import SUFFIXES, Ages, Columns, Form, Groups, Members, Method
 from .payments import Amounts, ReservePart
-from .statuses import LifeStatus
+from .statuses import INTEREST_RESERVE, LifeStatus
 
 # Half a cent for rounding a row or a group, and as much again for the fixed point in which sizes are summed.
 _ROUNDING = 0.01
@@ -24,17 +23,17 @@ _ROUNDING = 0.01
 _ARITHMETIC = 1e-12
 
 
-def _is_lifelong(product: Product) -> bool:
-    """At high ages a retrospective reserve is a small difference of steep factors."""
-    return product.kind.may_be_lifelong
+def _is_prospective(status: LifeStatus) -> bool:
+    """At high ages a retrospective reserve is a small difference of steep factors; and it has no future interest."""
+    return status.product.kind.may_be_lifelong or status.measure == INTEREST_RESERVE or bool(status.basis.path)
 
 
 def _amounts(part: ReservePart) -> Amounts:
-    return prospective_amounts(part, part.coming) if _is_lifelong(part.status.product) else retrospective_amounts(part)
+    return prospective_amounts(part, part.coming) if _is_prospective(part.status) else retrospective_amounts(part)
 
 
 def _factors(groups: Groups, status: LifeStatus) -> Amounts:
-    factors = lifelong_values if _is_lifelong(groups.product) else accumulations
+    factors = lifelong_values if _is_prospective(status) else accumulations
     return factors(status, groups.columns(status), groups.time)
 
 

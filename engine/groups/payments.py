@@ -119,7 +119,7 @@ class CellReserves:
 
     def _part(self, status: LifeStatus) -> ReservePart | None:
         amounts = self._of_streams[status.deducted]
-        figures = self.summed.unit_values(status).figures if amounts else {}
+        figures = self.summed.unit_values(status, amounts).figures if amounts else {}
         figures = {key: of for key, of in figures.items() if key[1] == status.state and key[0] in amounts}
         if not figures and status.state != OWN:
             return None

@@ -4,8 +4,9 @@ These read the same states and payments as the kernel, but not its recursion.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from ..contracts.model import Model, Payments, lives_rates, moves_by_death
 from ..contracts.streams import payments
 from ..numerics.arrays import Floats, Ints, distinct, ratio
 from ..numerics.recursion import during
-from .commutation import STEP, discounted
+from .commutation import STEP, discounted, summed_from_the_end
 from .statuses import by_status
 
 
@@ -32,13 +33,14 @@ class UnitValues:
     at_issue: dict[str, Floats]  # by stream: its value for each cell's contract, with every life alive
 
 
-def unit_values(cells: Cells) -> UnitValues:
+def unit_values(cells: Cells, streams: Collection[str]) -> UnitValues:
     if not cells.contracts.basis.path:
-        return _in_blocks(cells)
+        return _in_blocks(cells, streams)
     # The path of interest starts anew at each anniversary that is valued.
     contract, time = (of.ravel() for of in np.broadcast_arrays(cells.contract, cells.elapsed + STEP))
     place, first = distinct([contract, time], len(time))
-    each = _in_blocks(Cells.each(replace(cells.contracts[contract[first]], path_start=time[first]), time[first]))
+    starting = replace(cells.contracts[contract[first]], path_start=time[first])
+    each = _in_blocks(Cells.each(starting, time[first]), streams)
     place = place.reshape(2, -1)
     return UnitValues(
         {key: figure[..., 0, :].take(place, axis=-1) for key, figure in each.figures.items()},
@@ -46,18 +48,22 @@ def unit_values(cells: Cells) -> UnitValues:
     )
 
 
-def _in_blocks(cells: Cells) -> UnitValues:
+def _in_blocks(cells: Cells, streams: Collection[str]) -> UnitValues:
     found = UnitValues({}, defaultdict(lambda: np.zeros(len(cells))))
     for _, rows, block in cells.blocks():
         model = _model(block.contracts)
-        # A reserve basis need not have rates for the years that are past.
-        columns = {state: discounted(np.nan_to_num(carry, nan=1.0)) for state, carry in model.carry.items()}
+        columns = {state: _Columns.of(model, state) for state in model.moves}
         # Beside contracts on two lives, one on a single life is in the state of the first alone.
         state = np.where(block.contracts.has_second_life | (FIRST not in model.moves), block.contracts.state, FIRST)
         state = np.where(block.contracts.state == DEAD, DEAD, state)[block.contract]
+        is_claim = (state == DEAD) | (state == DISABLED)
         for name, stream in payments(model).items():
+            if name not in streams:
+                continue
             values = _present_values(model, stream, columns)
-            found.at_issue[name][rows] = values[ALIVE][0, block.contract] if ALIVE in values else 0.0
+            if ALIVE in values:
+                # A claim needs no rates of the living, and has no premium.
+                found.at_issue[name][rows] = np.where(is_claim, 0.0, values[ALIVE][0, block.contract])
             after_death = _of_cells(model, block, stream.after_death, block.elapsed + STEP)
             for item, by_state in _figures(model, block, stream, values):
                 for status, figure in by_status(by_state, state, after_death).items() if by_state else ():
@@ -81,28 +87,45 @@ def _model(contracts: Contracts) -> Model:
     )
 
 
-def _present_values(model: Model, stream: Payments, columns: dict[int, Floats]) -> dict[int, Floats]:
+class _Columns(NamedTuple):
+    """Of one state."""
+
+    discounted: Floats  # D
+    reciprocal: Floats  # 1 / D, and 0 where nobody is left
+    moving: dict[int, Floats]  # C, by the state moved to
+
+    @classmethod
+    def of(cls, model: Model, state: int) -> "_Columns":
+        # A reserve basis need not have rates for the years that are past.
+        column = discounted(np.where(np.isnan(model.carry[state]), 1.0, model.carry[state]))
+        at_year_end = column[:-1] * model.discount
+        moving = {target: at_year_end * chance for target, chance in model.moves[state].items()}
+        return cls(column, ratio(np.ones(1), column), moving)
+
+
+def _present_values(model: Model, stream: Payments, columns: dict[int, _Columns]) -> dict[int, Floats]:
     """N / D `[anniversary, contract]` in each state. A move to another state is paid with the value there."""
     alpha, beta = stream.instalments or (1.0, 0.0)
     values: dict[int, Floats] = {}
     for state in reversed(model.moves):
-        column, paid = columns[state], []
+        column, reciprocal, moving = columns[state]
+        paid = []
         if state in stream.while_in:
             in_instalments = (alpha - beta) * column[:-1] + beta * column[1:] if stream.instalments else column[:-1]
             paid.append(model.within_term(stream.while_in[state]) * in_instalments)
-        for target, chance in model.moves[state].items():
-            worth: list[Yearly] = []
+        for target in moving:
             if (state, target) in stream.on_move:
-                worth.append(stream.on_move[state, target] * _paid_early(model, target))
+                paid.append(moving[target] * (stream.on_move[state, target] * _paid_early(model, target)))
             # A disablement's payment is the value of its own claim.
             if target in values and target != DISABLED:
                 later = values[target][1:] + beta * stream.while_in.get(target, 0.0)
-                worth.append(later * stream.after_death if target == DEAD else later)
-            paid += [column[:-1] * model.discount * chance * each for each in worth]
+                paid.append(moving[target] * (later * stream.after_death if target == DEAD else later))
         if paid or state in stream.at_term:
             sums = np.zeros_like(column)
-            sums[:-1], sums[-1] = sum(paid), column[-1] * stream.at_term.get(state, 0.0)
-            values[state] = ratio(sums[::-1].cumsum(axis=0)[::-1], column)
+            sums[-1] = column[-1] * stream.at_term.get(state, 0.0)
+            for each in paid:
+                sums[:-1] += each
+            values[state] = summed_from_the_end(sums) * reciprocal
     return values
 
 

@@ -1,6 +1,6 @@
 """What a chunk hands on to the group methods: whole-number sums for each cell, which add up in any order."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -132,9 +132,11 @@ class SummedBook:
             self._columns[key] = commutation(status.lives(lives.contracts), lives.contract, lives.elapsed + STEP)
         return self._columns[key]
 
-    def unit_values(self, status: LifeStatus) -> UnitValues:
+    def unit_values(self, status: LifeStatus, streams: Collection[str] = Streams._fields) -> UnitValues:
+        """Of at least these streams. Measures on one basis share them; only one measure is at the reference rate."""
         if (key := (status.basis, status.at_reference_rate)) not in self._unit_values:
-            self._unit_values[key] = unit_values(self.cells.on(status.on_basis(self.cells.contracts)))
+            cells = self.cells.on(status.on_basis(self.cells.contracts))
+            self._unit_values[key] = unit_values(cells, streams if status.at_reference_rate else Streams._fields)
         return self._unit_values[key]
 
     @cached_property

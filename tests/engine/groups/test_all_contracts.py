@@ -54,7 +54,9 @@ def test_a_central_age_is_exact_for_one_age_on_any_basis(tmp_path, booked):
     ]
     groups, lines = in_groups(rows, config(grouping={"methods": ["lidstone", "jecklin"]}, **sections))
     assert_sound(groups)
-    assert reasons(lines) == {"first year of a full preliminary term"} and (lines["groups"] > 0).all()
+    assert reasons(lines, method="lidstone") == {"first year of a full preliminary term"}
+    idle = lines.filter(groups=0).select("method", "measure").unique().rows()
+    assert idle == [("jecklin", INTEREST)] * ("interest_reserve" in booked)
 
 
 def test_terms_add_no_group_and_a_second_life_adds_its_age_difference():
