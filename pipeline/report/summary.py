@@ -25,6 +25,8 @@ def summarise(result: RunResult) -> Summary:
     opening = [f"Valuation at {manifest['valuation_date']}", f"Rows: {rows}"]
     if previous := manifest.get("previous"):
         opening.append(f"Previous run: {previous['valuation_date']}, {previous.get('address', '')}".rstrip(", "))
+    if (best_estimate := manifest["totals"].get("best_estimate")) is not None:
+        opening.append(f"Best estimate: {best_estimate:z,.2f}")
     warnings = [] if manifest["rows"]["valued"] else [NOTHING_VALUED]
     warnings += manifest.get("warnings", [])
     warnings += [warning for entry in manifest["inputs"] for warning in entry["detected"].get("warnings", [])]

@@ -47,6 +47,7 @@ def test_a_run_is_the_same_in_any_chunks_and_follows_from_its_folder(tmp_path):
     policies = random_policies(7, 300, ("endowment", "terme_fixe", "annuity"))
     sections = with_dividends(random_basis(7), second={"lapse": "../" + write_lapses(tmp_path, ["age", "duration"])})
     sections["grouping"] = {"methods": ALL_METHODS, "tolerance": 1, "central_age": "per_amount"}
+    sections["checks"] = {"accept": ["premium_without_term", "premium_off_tariff"]}
     whole, cut = (
         run_on(tmp_path / str(rows), policies, execution={"chunk_rows": rows}, **sections) for rows in (1000, 110)
     )
