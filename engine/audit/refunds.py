@@ -11,9 +11,8 @@ def refund_years(policy: Policy) -> int:
         return 0
     if (written := policy.terms["refund_years"]) is not None:
         return min(written, policy.term)
-    at_once = policy.product.lives == "reversionary" and not policy.annuity_start
-    ends_early = policy.kind == "annuity" and not (at_once or policy.terms["refund_less_income"])
-    return min(policy.annuity_start, policy.term) if ends_early else policy.term
+    is_deferred = policy.kind == "annuity" and policy.annuity_start
+    return min(policy.annuity_start, policy.term) if is_deferred else policy.term
 
 
 def refunds(payments: Payments, premium: Premium) -> list[float]:

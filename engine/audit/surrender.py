@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ...schemas.config.surrender import Surrender
+from ...schemas.policies import AMOUNT_LIMIT
 from . import factors
 from .payments import Payments
 from .premiums import acquisition_base, acquisition_costs, premium_annuity
@@ -133,4 +134,5 @@ class Guarantees:
         if self.is_paid_up:
             return self.tariff.policy.given["sum_insured"]
         value, price = max(self.minimum_value - self.charge * self.rule.charge_paid_up, 0.0), self.price_of_paid_up_sum
-        return self.payments.grown_by * value / price if price and self.payments.sum_insured else 0.0
+        bought = self.payments.grown_by * value / price if price and self.payments.sum_insured else 0.0
+        return min(bought, AMOUNT_LIMIT / self.tariff.policy.count)

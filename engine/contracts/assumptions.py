@@ -67,7 +67,7 @@ class Basis:
     @property
     def selects_at_payment(self) -> bool:
         """Whether the rates depend on an annuity's deferral."""
-        return any(table and table.deferred for table in self.tables["mortality"])
+        return any(table and table.deferred for key in ("mortality", "second_mortality") for table in self.tables[key])
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from .assumptions import Assumptions, Product
 from .conditions import KNOWN, Frame, Rule, given
 from .contract import THROUGHOUT
 from .rules_on_lives import ages, second_life, tables
-from .rules_on_terms import fit, varied
+from .rules_on_terms import fit, forgotten, varied
 from .terms import per_product
 
 
@@ -24,6 +24,7 @@ def rules_for(columns: list[str], assumptions: Assumptions) -> list[Rule]:
     sets += [ages(frame, "entry_age", "birth_date")] * ("birth_date" in frame.has)
     sets += [fit(frame), varied(frame)] * bool(frame.has.intersection(ROW_TERMS) or "current" in amounts)
     sets += [second_life(frame)] * bool(frame.has & {"survivor_share", "alive"} or lives != {"single"})
+    sets += [forgotten(frame)] * bool(frame.has & {*ROW_TERMS, "second_entry_age", "second_birth_date"})
     sets += [_ratings(frame)] * any(name in frame.has for name in RatingConfig.model_fields)
     sets += [_disablement(frame)] * bool(frame.has & {"status", "disabled_since", "disabled_months"})
     return [rule for rules in sets for rule in rules if set(rule.broken.meta.root_names()) <= set(columns)]

@@ -47,3 +47,16 @@ def varied(frame: Frame) -> Iterator[Rule]:
         year = pl.min_horizontal(elapsed, last, len(of.config.premium_schedule) - 1)
         unknown = current & (given("product") == of.name) & year.is_in(zeros) & given("gross_premium").is_not_null()
         yield Rule("gross_premium", unknown, "this year's premium is 0, which does not tell the others; leave it blank")
+
+
+def forgotten(frame: Frame) -> Iterator[Rule]:
+    """A term has no effect without the one that it qualifies. If no product and no column has that, it was forgotten."""
+    qualified = dict.fromkeys(("refund_years", "refund_share", "refund_interest", "refund_less_income"), "refund")
+    for name, main in (qualified | {"loan_interest": "cover"}).items():
+        if main not in frame.has:
+            is_set = given(name).cast(pl.Float64).is_in([0.0, float(TERMS[name].neutral or 0)]).not_()
+            yield Rule(name, is_set, f"{name} has no effect without `{main}`: give that, or ignore this column")
+    if "survivor_share" not in frame.has and all(of.config.lives == "single" for of in frame.assumptions.products):
+        reason = "no product has a second life: give `lives` or `survivor_share`, or ignore this column"
+        yield Rule("second_entry_age", given("second_entry_age") > 0, reason)
+        yield Rule("second_birth_date", given("second_birth_date").is_not_null(), reason)

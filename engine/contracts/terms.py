@@ -155,8 +155,9 @@ def _refund(policies: pl.DataFrame, assumptions: Assumptions) -> dict[str, pl.Ex
     refunds = pl.col("refund").fill_null("none") != "none"
     less_income = refunds & given(policies, "refund_less_income").fill_null(False)
     deferral = given(policies, "deferral").fill_null(0)
-    deferred = per_product(assumptions, lambda of: of.kind.is_life_annuity) & (deferral > 0)
-    until_start = (deferred | per_product(assumptions, lambda of: of.pays_until_start)) & ~less_income
+    # A pension that is listed without its deferral and its premiums has left the refund behind.
+    running = (_premium_term(policies, assumptions) == 0) & ~less_income
+    until_start = per_product(assumptions, lambda of: of.kind.is_life_annuity) & ((deferral > 0) | running)
     usual = pl.when(until_start).then(deferral).otherwise(THROUGHOUT)
     terms = {"refund_years": pl.when(refunds).then(pl.coalesce(given(policies, "refund_years"), usual)).otherwise(0)}
     return terms | ({"refund_less_income": less_income} if "refund_less_income" in policies.columns else {})

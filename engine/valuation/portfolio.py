@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 import polars as pl
 
+from ...schemas.policies import AMOUNT_LIMIT
 from ...schemas.reports.reserves import AMOUNTS, GUARANTEES, MEASURES, RESERVES
 from ..contracts.assumptions import Assumptions
 from ..contracts.cells import Arrangement, arrange
@@ -223,8 +224,10 @@ class Valuation:
         reserve = np.fmax(raised, self.at_reference_rate)
         return {
             "surrender_value": paid_out,
-            # In the units of the file's sum, which may be this year's.
-            "paid_up_sum": paid_up * ratio(self.column("sum_insured"), self.column(AT_ISSUE["sum_insured"])),
+            # In the units of the file's sum, which may be this year's. A cover that is worth next to nothing has no price.
+            "paid_up_sum": np.minimum(
+                paid_up * ratio(self.column("sum_insured"), self.column(AT_ISSUE["sum_insured"])), AMOUNT_LIMIT
+            ),
             "surrender_floor": raised - floored,
             "interest_reserve": reserve - raised,
             "reserve": reserve,

@@ -23,3 +23,10 @@ def conclude(draft: Draft) -> None:
         parts = draft.parts("reference_totals"), draft.parts("reference_sums")
         report = reference_report(*parts, draft.job.assumptions)
     draft.write(INTEREST_RESERVE, report)
+    for product in draft.job.assumptions.products:
+        if product.basis.config.interest_reserve and not product.booked_on.config.interest_reserve:
+            warning = (
+                f'Product {product.name} has no interest reserve: its reserve is held on "{product.booked_on.name}", '
+                f'and only "{product.basis.name}" has an `interest_reserve`.'
+            )
+            draft.manifest["warnings"] = [*draft.manifest.get("warnings", []), warning]

@@ -180,3 +180,10 @@ def test_a_curve_sets_no_premium():
 def test_the_published_reference_rate_is_that_of_the_balance_year():
     published = value_one({"interest_reserve": {}}, {"valuation_date": "2020-12-31"})
     assert published["reserve"] == value_one({"interest_reserve": {"reference_rate": 0.0173}})["reserve"]
+
+
+def test_an_interest_reserve_that_the_reserve_basis_sets_aside_is_warned_of(tmp_path):
+    bases = {"main": {"interest": 0.05, "mortality": "sult"} | LOW, "new": {"interest": 0.04, "mortality": "sult"}}
+    result = valued(tmp_path, [ENDOWMENT], bases=bases, **endowment(reserve_basis="new"))
+    assert result.manifest["totals"]["interest_reserve"] == 0
+    assert "has no interest reserve" in result.manifest["warnings"][0]

@@ -211,3 +211,14 @@ def test_a_terme_fixe_prices_the_costs_that_run_on_after_a_death():
 def test_a_refund_that_takes_back_the_whole_premium_is_rejected(refund):
     with pytest.raises(InputError, match="takes back all of it"):
         value_one({"interest": 0.0}, product="whole_life", term=None, premium_term=10, refund=refund)
+
+
+@pytest.mark.parametrize("column", [{"loan_interest": 0.03}, {"refund_share": 0.5}, {"second_entry_age": 38}])
+def test_a_detail_without_its_term_is_not_dropped(column):
+    with pytest.raises(InputError, match="or ignore this column"):
+        value_one(**column)
+
+
+def test_the_refund_of_an_annuity_without_a_deferral_lasts_to_its_term():
+    bought = {"product": "annuity", "premium_term": 1, "refund": "net_premiums", "refund_share": 0.5}
+    assert value_one(**bought) == value_one(refund_years=20, **bought) != value_one(refund_years=0, **bought)
