@@ -8,7 +8,7 @@ import polars as pl
 from ...schemas.config.grouping import Grouping
 from ..numerics.arrays import ratio
 from ..numerics.money import cents, from_cents
-from ..valuation.premiums import SIZES, current_premium_factor
+from ..valuation.plans import SIZES, current_premium_factor
 from .statuses import PREMIUM
 from .sums import SummedBook
 

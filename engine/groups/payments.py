@@ -12,7 +12,7 @@ from ..contracts.streams import Streams
 from ..numerics.arrays import Floats, Ints
 from ..numerics.caching import cached_property
 from ..valuation.dividends import DIVIDEND_SIZES
-from ..valuation.premiums import BONUS, SIZES, Plan
+from ..valuation.plans import BONUS, SIZES, Plan
 from .commutation import STEP, Commutation, Flow
 from .statuses import DIVIDEND_RESERVE, INTEREST_RESERVE, OWN, LifeStatus, statuses
 from .sums import SummedBook

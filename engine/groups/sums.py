@@ -18,8 +18,8 @@ from ..numerics.caching import cached_property
 from ..numerics.money import fixed, from_fixed, rounded
 from ..valuation.book import Book
 from ..valuation.dividends import DIVIDEND_SIZES
+from ..valuation.plans import BONUS, SIZES, sizes_in_use
 from ..valuation.portfolio import Valuation
-from ..valuation.premiums import BONUS, SIZES, sizes_in_use
 from .commutation import STEP, Commutation, commutation
 from .present_values import UnitValues, unit_values
 from .statuses import DIVIDEND_RESERVE, INTEREST_RESERVE, PREMIUM, LifeStatus, insured_lives

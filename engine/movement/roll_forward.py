@@ -23,8 +23,8 @@ from ..numerics.recursion import policy_years
 from ..valuation.book import Book
 from ..valuation.incomes import Calendar
 from ..valuation.kernel import anniversaries, in_states, streams_of
+from ..valuation.plans import BONUS, units
 from ..valuation.portfolio import Valuation
-from ..valuation.premiums import BONUS, units
 
 # `curve_roll` comes of a curve that starts anew at each anniversary.
 FLOWS = ("premiums", "expenses", "interest", "cost_of_risk", "benefits_paid", "curve_roll")

@@ -10,8 +10,8 @@ from ..contracts.cells import CELL_COLUMNS
 from ..contracts.contract import CONTRACT_COLUMNS
 from ..contracts.terms import per_product
 from ..numerics.money import fixed, from_fixed
+from ..valuation.plans import SIZES
 from ..valuation.portfolio import Valuation
-from ..valuation.premiums import SIZES
 from .basis import projection_bases
 from .portfolio import Projection
 from .surrenders import depends_on_size

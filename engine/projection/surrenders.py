@@ -12,7 +12,7 @@ from ..contracts.cells import Cells
 from ..contracts.contract import Contracts
 from ..numerics.arrays import Bools, Floats, Ints
 from ..valuation.book import Book
-from ..valuation.premiums import BONUS, SIZES
+from ..valuation.plans import BONUS, SIZES
 from ..valuation.surrender import charge, minimum_value
 from .decrements import Decrements, State
 from .timetable import EVERY_MONTH, Entry, Timing, looked_up

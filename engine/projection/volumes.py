@@ -9,7 +9,7 @@ from ...schemas.config.bases import Expenses
 from ..contracts.contract import GROSS_REFUND
 from ..numerics.arrays import Bools, Floats, Ints, has_any, pick
 from ..valuation.book import Book
-from ..valuation.premiums import BONUS
+from ..valuation.plans import BONUS
 from .surrenders import depends_on_size
 
 

@@ -15,12 +15,13 @@ from ..numerics.arrays import Bools, Floats, has_any
 from ..numerics.caching import cached_property
 from .dividends import Dividends, value_dividends
 from .kernel import Values, value_cells
-from .premiums import BONUS, Premium, Pricing, current_premium, premium_due, price, with_own_costs, with_refunds_settled
+from .plans import BONUS, Premium, Pricing, current_premium, premium_due
+from .premiums import price, with_own_costs, with_refunds_settled
 
 
 @dataclass(frozen=True, eq=False)
 class Book:
-    """Its figures are coefficients `[size, cell]`; see `premiums`."""
+    """Its figures are coefficients `[size, cell]`; see `plans`."""
 
     cells: Cells
     values: Values

@@ -15,7 +15,8 @@ from ..contracts.model import Model
 from ..numerics.arrays import Bools, Floats, Ints, ratio
 from ..numerics.recursion import during, policy_years, present_values
 from .kernel import Values, anniversaries, value_cells
-from .premiums import Plan, Premium, Pricing, acquisition_costs, premium_due, running_costs, units
+from .plans import Plan, Premium, Pricing, premium_due, units
+from .premiums import acquisition_costs, running_costs
 
 DIVIDEND_SIZES = ("sum_insured", "count", "gross_premium", "bonus_sum")
 _SUM_INSURED, _, _GROSS_PREMIUM, _ = units(len(DIVIDEND_SIZES))

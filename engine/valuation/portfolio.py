@@ -18,7 +18,7 @@ from .book import Book
 from .holding import Holding
 from .incomes import Calendar
 from .interest_reserve import at_near_rates, capped_at, exceeds, increase
-from .premiums import BONUS, SIZES, current_premium_factor, sizes_in_use, units
+from .plans import BONUS, SIZES, current_premium_factor, sizes_in_use, units
 from .sizes import AT_ISSUE, with_sizes_at_issue
 from .surrender import Guarantees, guarantees
 from .totals import booked_measure
@@ -48,7 +48,7 @@ class Valuation:
 
     @cached_property
     def sizes(self) -> list[Floats]:
-        """Each row's `premiums.SIZES`, at issue."""
+        """Each row's `plans.SIZES`, at issue."""
         rows, all_single = len(self.terms), self.terms.select((pl.col("count") == 1).all()).item()
         count = np.broadcast_to(1.0, rows) if all_single else self.column("count")
 
@@ -224,7 +224,7 @@ class Valuation:
         reserve = np.fmax(raised, self.at_reference_rate)
         return {
             "surrender_value": paid_out,
-            # In the units of the file's sum, which may be this year's. A cover that is worth next to nothing has no price.
+            # In the units of the file's sum, which may be this year's; limited, since a cover may cost next to nothing.
             "paid_up_sum": np.minimum(
                 paid_up * ratio(self.column("sum_insured"), self.column(AT_ISSUE["sum_insured"])), AMOUNT_LIMIT
             ),

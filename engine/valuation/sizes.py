@@ -10,7 +10,7 @@ from ..contracts.cells import Cells, arrange
 from ..contracts.contract import GROSS_REFUND
 from ..contracts.terms import given, per_product
 from ..numerics.arrays import Floats
-from .premiums import current_premium_factor
+from .plans import current_premium_factor
 
 AT_ISSUE = {"sum_insured": "sum_at_issue", "gross_premium": "premium_at_issue", "bonus_sum": "bonus_at_issue"}
 

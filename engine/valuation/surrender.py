@@ -12,7 +12,8 @@ from ..contracts.streams import Streams
 from ..numerics.arrays import Bools, Floats, Ints, ratio
 from .book import Book
 from .holding import Holding
-from .premiums import BONUS, acquisition_costs, per_sum, units
+from .plans import BONUS, units
+from .premiums import acquisition_costs, per_sum
 
 # The US expense allowance is 1 % of the sum, and 125 % of the net premium up to 4 % of the sum.
 _OF_SUM, _OF_PREMIUM, _PREMIUM_CAP = 0.01, 1.25, 0.04
