@@ -50,7 +50,7 @@ def varied(frame: Frame) -> Iterator[Rule]:
 
 
 def forgotten(frame: Frame) -> Iterator[Rule]:
-    """A term has no effect without the one that it qualifies. If no product and no column has that, it was forgotten."""
+    """A detail has no effect without its term. If no product and no column has that term, it was forgotten."""
     qualified = dict.fromkeys(("refund_years", "refund_share", "refund_interest", "refund_less_income"), "refund")
     for name, main in (qualified | {"loan_interest": "cover"}).items():
         if main not in frame.has:
