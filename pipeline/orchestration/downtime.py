@@ -6,7 +6,7 @@ from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import StateType
 from prefect.client.schemas.responses import DeploymentResponse
-from prefect.states import Scheduled
+from prefect.states import Scheduled, State
 
 _MOST_MISSED = 1000
 _POLL = timedelta(seconds=10)
@@ -44,5 +44,7 @@ def restart_interrupted_runs(client: SyncPrefectClient, deployment: DeploymentRe
         # One that ended earlier, or that was not due yet, has been cancelled on purpose.
         ended_with_us = run.state.timestamp >= stopped - _POLL and run.expected_start_time <= stopped + 2 * _POLL
         if ended_with_us or run.state.type in _UNDER_WAY:
-            again = Scheduled(scheduled_time=run.expected_start_time, message="Interrupted when `serve` stopped")
+            again: State[None] = Scheduled(
+                scheduled_time=run.expected_start_time, message="Interrupted when `serve` stopped"
+            )
             client.set_flow_run_state(run.id, again, force=True)

@@ -84,7 +84,7 @@ def _in_flow_run(
         return outcome.result()
 
     # A name is a template to Prefect, but ours has no braces.
-    valuation = flow(_valuation, name=NAME, flow_run_name=name, retries=0, persist_result=False)
+    valuation = flow(name=NAME, flow_run_name=name, retries=0, persist_result=False)(_valuation)
     token = _WORK.set(work)
     try:
         with limited_patience() as deadline:
