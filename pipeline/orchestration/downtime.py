@@ -4,9 +4,9 @@ from datetime import UTC, datetime, timedelta
 
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import FlowRunFilter
-from prefect.client.schemas.objects import StateType
+from prefect.client.schemas.objects import State, StateType
 from prefect.client.schemas.responses import DeploymentResponse
-from prefect.states import Scheduled, State
+from prefect.states import Scheduled
 
 _MOST_MISSED = 1000
 _POLL = timedelta(seconds=10)
