@@ -218,8 +218,9 @@ class RunOff:
 
     def _lapse(self, lives: Living, year: int) -> float:
         policy = self.policy
-        awaits_death = policy.product.lives == "reversionary" and "first" in lives
-        has_started = policy.kind == "annuity" and year >= policy.annuity_start and not awaits_death
+        has_started = policy.kind == "annuity" and year >= policy.annuity_start
+        if policy.product.lives == "reversionary":
+            has_started = "first" not in lives
         return 0.0 if has_started else _monthly(self._lapses[year])
 
     @cached_property

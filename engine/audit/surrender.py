@@ -29,8 +29,9 @@ class Guarantees:
         policy = self.tariff.policy
         if policy.status in ("in_payment", "disabled"):
             return False
-        awaits_death = policy.product.lives == "reversionary" and "first" in policy.living
-        return policy.kind != "annuity" or policy.year < policy.annuity_start or awaits_death
+        if policy.product.lives == "reversionary":
+            return "first" in policy.living
+        return policy.kind != "annuity" or policy.year < policy.annuity_start
 
     def _without_bonus(self, measure: str) -> float:
         return self.payments.at_balance_date(Reserve(measure, self.tariff, self.payments).values) - self.bonus_reserve

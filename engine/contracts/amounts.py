@@ -37,6 +37,11 @@ def living(contracts: Contracts) -> Living:
     return Living({ALIVE: 1.0}, (ALIVE,), (ALIVE,))
 
 
+def claim_states(contracts: Contracts) -> tuple[int, ...]:
+    """The states in which the insured event has happened, even if nothing is being paid yet."""
+    return (DEAD, DISABLED, SECOND) if contracts.product.config.lives == "reversionary" else (DEAD, DISABLED)
+
+
 def of_state(contracts: Contracts, by_state: Mapping[int, Yearly]) -> Floats:
     """For each contract, the amount of the state that it is in."""
     amounts = np.zeros(len(contracts))

@@ -68,8 +68,8 @@ class Decrements:
             return {}
         rates = monthly(contracts.basis.lapse.rates(contracts.entry_age, contracts.term, model.years))
         possible = model.year < contracts.deferral if contracts.product.pays_until_start else model.in_term
-        income = amounts.income(contracts, model.year)
-        return {state: np.where(possible & (income.get(state, 0) == 0), rates, 0.0) for state in self.before_lapses}
+        claims = amounts.claim_states(contracts)
+        return {state: np.where(possible & (state not in claims), rates, 0.0) for state in self.before_lapses}
 
     def steps(self, after_death: Mapping[str, Yearly]) -> Steps:
         """A whole month, for streams that go on after a death, each with the share that a death starts."""

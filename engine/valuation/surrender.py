@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...schemas.config.surrender import Surrender
-from ...schemas.kinds import DEAD, DISABLED
-from ..contracts.amounts import living
+from ..contracts.amounts import claim_states, living
 from ..contracts.cells import Cells
 from ..contracts.streams import Streams
 from ..numerics.arrays import Bools, Floats, Ints, ratio
@@ -94,5 +93,5 @@ def pays_premiums(cells: Cells) -> Bools:
 def may_surrender(book: Book) -> Bools:
     """A claim may not, nor may an annuity that has started."""
     contracts, contract = book.cells.contracts, book.cells.contract
-    allowed = ~np.isin(contracts.state, (DEAD, DISABLED))[contract] & (book.income() == 0)
+    allowed = ~np.isin(contracts.state, claim_states(contracts))[contract]
     return allowed & (book.cells.elapsed < contracts.deferral[contract]) if book.product.pays_until_start else allowed

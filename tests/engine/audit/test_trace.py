@@ -38,4 +38,4 @@ def test_it_imports_nothing_of_the_kernel():
     of_engine = {name.removeprefix("deckung.engine.") for name in loaded if name.startswith("deckung.engine.")}
     assert "audit.trace" in of_engine
     borrowed = {name for name in of_engine if not name.startswith(("audit", "tables"))}
-    assert borrowed <= {"contracts", "contracts.assumptions", "numerics", "numerics.arrays"}
+    assert borrowed <= {"contracts", "contracts.assumptions", "numerics", "numerics.arrays", "numerics.caching"}

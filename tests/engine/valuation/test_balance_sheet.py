@@ -187,3 +187,9 @@ def test_an_interest_reserve_that_the_reserve_basis_sets_aside_is_warned_of(tmp_
     result = valued(tmp_path, [ENDOWMENT], bases=bases, **endowment(reserve_basis="new"))
     assert result.manifest["totals"]["interest_reserve"] == 0
     assert "has no interest reserve" in result.manifest["warnings"][0]
+
+
+def test_a_widow_who_waits_for_her_annuity_is_a_claim():
+    keys = {"kind": "annuity", "basis": "main", "lives": "reversionary", "surrender": {}, "deferral": 10}
+    widow = value_one(None, {"products": {"annuity": keys}}, product="annuity", second_entry_age=37, alive="second")
+    assert widow["surrender_value"] == 0 < widow["reserve"]

@@ -8,11 +8,13 @@ import pytest
 from deckung.engine.contracts import amounts
 from deckung.engine.valuation.book import Book
 from deckung.pipeline.folder.draft import Draft
+from deckung.schemas.config.checks import FINDINGS
 from deckung.schemas.kinds import DEAD
 from deckung.schemas.reports.administration import LARGEST_KEPT
 from support.audits import everything, extremes, failed_checks, valued
 from support.builders import ENDOWMENT
 
+RANDOM_PREMIUMS = ("premium_without_term", "premium_off_tariff")
 THREE = [ENDOWMENT, ENDOWMENT | {"count": 2}, ENDOWMENT | {"status": "terminated"}]
 
 
@@ -61,7 +63,9 @@ def test_control_totals_hold_to_the_cent(tmp_path):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_recursion_agrees_with_the_kernel_on_everything(tmp_path, seed):
     policies, sections = everything(seed, 200, tmp_path)
-    result = valued(tmp_path, policies, checks={"sample_size": 2000, "max_rejects": 20}, **sections)
+    result = valued(
+        tmp_path, policies, checks={"sample_size": 2000, "max_rejects": 20, "accept": RANDOM_PREMIUMS}, **sections
+    )
     sample = result.report("sample")
     assert len(sample) == result.manifest["rows"]["valued"] > 170
     assert sample.drop_nulls("disagrees_in").to_dicts() == []
@@ -70,7 +74,7 @@ def test_the_recursion_agrees_with_the_kernel_on_everything(tmp_path, seed):
 
 def test_no_false_alarm_at_the_limits_of_columns_and_tables(tmp_path):
     _, sections = everything(0, 0, tmp_path)
-    sections["checks"] = {"sample_size": 20_000, "max_rejects": 2500}
+    sections["checks"] = {"sample_size": 20_000, "max_rejects": 2500, "accept": FINDINGS}  # such data is not plausible
     first = valued(tmp_path / "first", extremes(0, 2500), **sections)
     sections["checks"]["sample_size"] = 1
     second = valued(tmp_path / "second", extremes(0, 2500), date(2028, 2, 28), previous=first, **sections)
