@@ -106,7 +106,8 @@ def test_explain_does_not_vouch_for_an_edited_reserve(run, deckung):
 
 def test_an_untouched_run_verifies_though_it_failed_a_check(original, deckung):
     code, text = deckung("verify", original)
-    assert (code, text.count(": ok"), "failed these checks: max_rejects" in text) == (0, len(STEPS) + 1, True)
+    assert (code, text.count(": ok")) == (0, len(STEPS) + 1)
+    assert re.search("failed these checks: .*max_rejects", text)
 
 
 def test_verify_answers_in_json(run, capsys):
