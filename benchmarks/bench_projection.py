@@ -86,7 +86,7 @@ def beside_lifelib(scratch: Path, size: int = 100_000) -> Iterator[str]:
     if not (find_spec("modelx") and (lifelib := find_spec("lifelib"))):
         yield "lifelib's BasicTerm_ME is left out: install lifelib and modelx"
         return
-    import modelx
+    import modelx  # pyright: ignore[reportMissingImports]
 
     model = modelx.read_model(Path(str(lifelib.origin)).parent / "libraries" / "basiclife" / "BasicTerm_ME")
     space = model.Projection

@@ -10,13 +10,13 @@ import polars as pl
 
 from ...engine.contracts.duplicates import duplicate_problems, repeated_ids
 from ...engine.valuation.screening import screen
-from ...schemas.errors import InputError
+from ...schemas.errors import InputError, LateExtractError
 from ..folder.draft import Chunk, Draft, Job
 from ..folder.manifest import start_manifest, write_manifest
 from ..read.extracts.omissions import warn_of_unlike_files
 from ..read.extracts.reading import ingest, read_ids, read_piece
 from ..read.files.faults import io_errors_as_such
-from ..read.sources.copies import private_copies
+from ..read.sources.copies import policy_sources, private_copies
 from .exchange import job_at_hand
 from .sections import SECTIONS, Section, presentation
 
@@ -77,6 +77,9 @@ def write_reports(folder: Path) -> None:
     write_manifest(draft.manifest, folder)
     for source in job.sources:
         source.require_unchanged()
+    known = {source.place for source in job.sources}
+    if late := [file for file, source in policy_sources(job.config).items() if source.place not in known]:
+        raise LateExtractError(f"{late[0]} arrived during the run. Run again when the export is complete.")
     shutil.rmtree(job.work)
 
 

@@ -163,7 +163,7 @@ class Key:
         except (boto.BotoCoreError, ValueError) as error:
             raise InputError(
                 f"{cannot} ({type(error).__name__}). Check AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or "
-                "AWS_PROFILE, and any AWS_ENDPOINT_URL."
+                "AWS_PROFILE, and any AWS_ENDPOINT_URL. For the machine's role, set AWS_EC2_METADATA_DISABLED=false."
             ) from None
 
 
@@ -171,10 +171,15 @@ class Key:
 def _client(variables: tuple[tuple[str, str], ...]) -> Any:
     """One client, for as long as the variables stay the same."""
     import boto3
+    import botocore.session
     from botocore.config import Config
 
     settings = Config(connect_timeout=_CONNECT_SECONDS, retries={"mode": "standard"}, max_pool_connections=50)
-    return boto3.Session().client("s3", config=settings)
+    session = botocore.session.get_session()
+    # Left to itself, boto3 asks the instance metadata service for credentials: a host that the user has not named.
+    if dict(variables).get("AWS_EC2_METADATA_DISABLED", "true").lower() != "false":
+        session.get_component("credential_provider").remove("iam-role")
+    return boto3.Session(botocore_session=session).client("s3", config=settings)
 
 
 def _matches(parts: list[str], pattern: list[str]) -> bool:

@@ -163,3 +163,8 @@ def test_flows_that_do_not_fit_the_reserves_are_unexplained(tmp_path, monkeypatc
     _, second = moved(tmp_path, [POLICY])
     assert steps(second)["unexplained"] == pytest.approx(-steps(second)["premiums"] / 11, abs=0.03)
     assert "movement_unexplained" in failed_checks(second)
+
+
+def test_an_extract_that_has_not_been_renewed_is_warned_of(tmp_path):
+    _, second = moved(tmp_path, [POLICY])
+    assert "the very one that was valued at 2026-12-31" in second.manifest["warnings"][0]

@@ -9,7 +9,8 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from deckung.pipeline import RunResult, load_config, run, value
+from deckung.pipeline import InputError, RunResult, load_config, run, value
+from deckung.pipeline.batch import stages
 from deckung.pipeline.cli import main
 from deckung.pipeline.report.summary import as_text, summarise
 from support.builders import ENDOWMENT, config, frame, run_on, settings, write_config
@@ -145,4 +146,13 @@ def test_a_fault_of_our_own_does_not_look_like_a_published_run(tmp_path, monkeyp
     monkeypatch.setattr("deckung.pipeline.batch.stages.write_reports", lambda folder: 1 / 0)
     frame([ENDOWMENT]).write_csv(tmp_path / "p.csv")
     assert main(["run", str(write_config(tmp_path / "run.toml", settings(policies="p.csv"))), "--no-prefect"]) == 3
+    assert not (tmp_path / "runs" / "2026-12-31").exists()
+
+
+def test_a_part_that_arrives_during_the_run_stops_it(tmp_path, monkeypatch):
+    frame([ENDOWMENT]).write_csv(tmp_path / "part-1.csv")
+    find = stages.find_repeated_ids
+    monkeypatch.setattr(stages, "find_repeated_ids", lambda folder: ((tmp_path / "part-2.csv").touch(), find(folder)))
+    with pytest.raises(InputError, match=r"part-2\.csv arrived during the run"):
+        run(config(None, tmp_path, policies="part-*.csv"), prefect=False)
     assert not (tmp_path / "runs" / "2026-12-31").exists()

@@ -10,6 +10,7 @@ from deckung.pipeline import InputError
 from deckung.pipeline.folder import bucket as protocol
 from deckung.pipeline.folder.addresses import holds_run, opened
 from deckung.pipeline.folder.manifest import changed_files, start_manifest, write_manifest
+from deckung.pipeline.read.sources import buckets
 from deckung.pipeline.read.sources.buckets import in_bucket
 from deckung.schemas.errors import TemporaryError
 
@@ -141,3 +142,17 @@ def test_a_run_that_is_replaced_while_it_is_read_is_not_taken_for_whole(s3, buck
     s3.watch = replace
     with pytest.raises(TemporaryError, match="being replaced"), opened(str(place)):
         pass
+
+
+def test_no_metadata_service_is_asked_for_credentials_unless_the_user_allows_it(monkeypatch):
+    from botocore.credentials import InstanceMetadataProvider
+
+    asked = []
+    monkeypatch.setattr(InstanceMetadataProvider, "load", lambda provider: asked.append(provider))
+    for name in ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"):
+        monkeypatch.delenv(name)
+    # The variables are given apart from the environment, in which the service stays switched off.
+    buckets._client(())
+    assert not asked
+    buckets._client((("AWS_EC2_METADATA_DISABLED", "false"),))
+    assert asked

@@ -105,7 +105,7 @@ def test_a_table_is_read_again_only_when_a_file_s_content_changes(load, tmp_path
     ids=lambda text: text.split("]")[0][8:],
 )
 def test_an_example_of_the_manual_loads(curve, example):
-    if ".csv" in example and not SAMPLES.is_dir():
+    if any(ending in example for ending in (".csv", ".xls", ".ods")) and not SAMPLES.is_dir():
         pytest.skip("the sample files are not part of the repository")
     named = {name: TableConfig.model_validate(keys) for name, keys in tomllib.loads(example)["tables"].items()}
     for name in named:
