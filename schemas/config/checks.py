@@ -14,6 +14,7 @@ FINDINGS = (
     "flat_extra_per_mille",
     "filler_age",
     "filler_date",
+    "filler_amount",
     "premium_without_term",
     "premium_off_tariff",
     "totals_row",

@@ -17,7 +17,7 @@ from ...read.extracts.topics import TOPICS
 from ...report.console import one_line
 
 _UNREAD = "unread"
-_SHOWN = 20
+_SHOWN, _SEARCHED_ROWS = 20, 100_000
 # Among fewer rows, one may equal the sum of the others by chance.
 _FEWEST_FOR_A_TOTAL = 10
 
@@ -35,19 +35,35 @@ def collect(chunk: Chunk) -> None:
     signs = count_signs(policies, tariff).with_columns(file=pl.lit(file))
     sums = policies.select(amount="sum_insured", row=rows)
     largest = pl.all().get(pl.col("amount").arg_max(), null_on_oob=True)
-    sums = sums.select(largest, total=pl.col("amount").sum(), rows=pl.len(), file=pl.lit(file))
+    subtotal = _first_subtotal(sums.head(_SEARCHED_ROWS))
+    sums = sums.select(
+        largest, subtotal=pl.lit(subtotal, pl.Int64), total=pl.col("amount").sum(), rows=pl.len(), file=pl.lit(file)
+    )
     # Model points are chosen from a run that was checked, and their shares are not those of its portfolio.
     chunk.keep("signs", signs.clear() if chunk.piece.has_model_points else signs)
     chunk.keep("largest", sums.clear() if chunk.piece.has_model_points else sums)
 
 
+def _first_subtotal(sums: pl.DataFrame) -> int | None:
+    """The first row whose sum insured is that of the three or more above it, if a second such row follows."""
+    amounts, found, start = sums["amount"].fill_null(0).to_numpy(), [], 0
+    for _ in range(2):
+        rest = amounts[start:]
+        closing = np.flatnonzero((np.abs(rest.cumsum() - 2 * rest) < 0.5) & (rest > 0) & (np.arange(len(rest)) >= 3))
+        if not len(closing):
+            return None
+        start += int(closing[0]) + 1
+        found.append(sums["row"][start - 1])
+    return found[0]
+
+
 def _tariff_premiums(chunk: Chunk) -> pl.DataFrame:
-    """The net premium of one policy for each row read, and 0 for a row that is not valued."""
+    """The net premium of one policy for each row read, and a blank for a row that is not valued."""
     valued = np.ones(len(chunk.parsed.policies), bool)
     valued[chunk.screened.problems["index"].to_numpy()] = False
-    premiums, reserves = np.zeros(len(valued)), chunk.valuation.reserves
+    premiums, reserves = np.full(len(valued), np.nan), chunk.valuation.reserves
     premiums[valued] = (reserves["net_premium"] / reserves["count"]).to_numpy()
-    return pl.DataFrame({"premium": premiums})
+    return pl.DataFrame({"premium": premiums}).fill_nan(None)
 
 
 def conclude(draft: Draft) -> None:
@@ -90,6 +106,9 @@ def _findings(draft: Draft) -> Iterator[tuple[str, str]]:
 
 
 def _totals_among_policies(draft: Draft) -> Iterator[tuple[str, str]]:
+    subtotals = draft.parts("largest").drop_nulls("subtotal").unique("file", keep="first", maintain_order=True)
+    for file, row in subtotals.select("file", "subtotal").collect().rows():
+        yield "totals_row", f"{file}, row {row}: it and a later row add up the rows above them. Delete such subtotals."
     largest = pl.col("amount", "row").get(pl.col("amount").arg_max())
     files = draft.parts("largest").drop_nulls("amount").group_by("file", maintain_order=True)
     for file, amount, row, total, rows in files.agg(largest, pl.col("total", "rows").sum()).collect().rows():

@@ -1,7 +1,7 @@
 """Checks on a file as a whole: a last row that is the sum of the others, and a column that is wrong throughout."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -11,7 +11,7 @@ from ....schemas.errors import InputError
 from ....schemas.policies import COLUMNS
 from .codes import EXACT, as_text
 from .columns import FAULT, ROW
-from .conversion import allowed_values, demand_of
+from .conversion import allowed_values, demand_of, typed_column
 from .odd_rows import LIFE, TOTALS_LABEL
 from .pieces import Piece, read_piece
 from .skipping import Skipped
@@ -40,6 +40,24 @@ def without_sum_row(pieces: list[Piece], config: Config, skipped: Skipped) -> li
         return pieces
     skipped.add("totals", [(last[ROW][0], " ".join(filter(None, text.values())))])
     return [piece for piece in (*pieces[:-1], replace(pieces[-1], rows=pieces[-1].rows - 1)) if piece.rows]
+
+
+def unmet_totals(pieces: list[Piece], config: Config, skipped: Skipped) -> Iterator[str]:
+    """A sentence if a totals row states more than all the policies add up to, as it does once rows are lost."""
+    if not (pieces and skipped.sums) or "sum_insured" in config.input.formulas:
+        return
+    texts = pl.Series("sum_insured", [text for _, text in skipped.sums])
+    stated = typed_column(texts, pieces[0].formats.get("sum_insured"), config)[0].fill_null(0)
+    total, rows = 0.0, 0
+    for policies in (read_piece(piece, config).policies for piece in pieces):
+        counts = policies["count"].fill_null(1).clip(1) if "count" in policies.columns else 1  # it may be weighted
+        total, rows = total + float((policies["sum_insured"] * counts).sum()), rows + len(policies)
+    largest = stated.arg_max() or 0
+    if stated[largest] > total + rows:  # each row may be rounded
+        yield (
+            f"row {skipped.sums[largest][0]} states a total of {stated[largest]:,.2f}, but the sums insured add up to "
+            f"{total:,.2f}. If rows are missing, export the file again."
+        )
 
 
 def refuse_wrong_layout(pieces: list[Piece], theirs: dict[str, str], config: Config) -> None:

@@ -13,8 +13,19 @@ POINT, COMMA = ".", ","
 _OTHER = {POINT: COMMA, COMMA: POINT}
 _SIGNS = {"\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "‘": "'", "ʼ": "'", "−": "-", "–": "-", "—": "-"}
 # A closed list, since TEUR or Mio would change the unit.
-_CURRENCY = r"[€$£¥₹]|EUR|CHF|USD|GBP|CAD|AUD|JPY|SEK|NOK|DKK|PLN|CZK|HUF|INR|ZAR|S?Fr\."
-_SAME_CURRENCY = {"€": "EUR", "£": "GBP", "Fr.": "CHF", "SFr.": "CHF", "₹": "INR", "¥": "JPY"}
+_CURRENCY = r"[€$£¥₹]|EUR|CHF|USD|GBP|CAD|AUD|JPY|SEK|NOK|DKK|PLN|CZK|HUF|INR|ZAR|S?Fr\.|kr\.?|zł|Kč|Ft|lei"
+_SAME_CURRENCY = {
+    "€": "EUR",
+    "£": "GBP",
+    "Fr.": "CHF",
+    "SFr.": "CHF",
+    "zł": "PLN",
+    "Kč": "CZK",
+    "Ft": "HUF",
+    "kr.": "kr",
+    "₹": "INR",
+    "¥": "JPY",
+}
 _WRITTEN_WITH_POINT = ("£", "$", "¥", "₹", "GBP", "USD", "AUD", "JPY", "INR")
 _POWERS = {"%": "e-2", "‰": "e-3"}
 

@@ -27,7 +27,7 @@ from .skipping import Skipped, policy_rows
 
 # What comes with an export, and holds no policies.
 _COMPANION = re.compile(
-    r"(?i)(?:.*/)?(?:read_?me|lies_?mich|lisez_?moi)(?:\.txt)?|.*\.(?:md|pdf|docx?|log|md5|sha\d+|done|ok)"
+    r"(?i)(?:.*/)?(?:read_?me|lies_?mich|lisez_?moi)(?:\.txt)?|.*\.(?:md|pdf|docx?|md5|sha\d+|done|ok)"
 )
 _NO_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 

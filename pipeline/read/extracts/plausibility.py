@@ -17,6 +17,7 @@ _AGE_BY_BIRTH = pl.col("age_by_birth")
 _FIGURES = ("among", "hits", "proof")
 # Day 0 of common systems, and what clerks type. Lives were really born on the second kind.
 _NEVER = [
+    date(1858, 11, 17),
     date(1899, 12, 30),
     date(1899, 12, 31),
     date(1900, 1, 1),
@@ -24,7 +25,8 @@ _NEVER = [
     date(1904, 1, 1),
     date(1911, 11, 11),
 ]
-_EPOCHS = [date(1960, 1, 1), date(1970, 1, 1)]
+_LAST_DAYS = [date(2079, 6, 6), date(2099, 12, 31), date(2100, 1, 1)]
+_ROUND_YEARS = {"birth_date": range(1920, 1990, 10), "issue_date": range(1960, 1990, 10)}
 _SUM = pl.col("sum_insured")
 
 
@@ -43,11 +45,11 @@ class Sign:
 
 def _in_months(name: str) -> Sign:
     years = pl.col(name)
-    text = f"a {name} that is a multiple of 12, some to an age above 100. "
+    text = f"a {name} that is a multiple of 6, some to an age above 100. "
     text += f'If it is in months, set {name} = "1/12" in [input.scale].'
     return Sign(
         "term_in_months",
-        (years > 0) & (years % 12 == 0),
+        (years > 0) & (years % 6 == 0),
         text,
         years > 1,
         0.95,
@@ -60,11 +62,12 @@ def _fillers(name: str) -> Iterator[Sign]:
     days, remedy = pl.col(name), "Get the true dates, or list the filler in `blanks` in [input]."
     counts = _ANY_AGE == _AGE_BY_BIRTH if name == "birth_date" else pl.lit(True)  # an entry_age comes first
     text = f"a {name} such as 1900-01-01, which systems write for none. {remedy}"
-    yield Sign("filler_date", days.is_in([*_NEVER, date(2099, 12, 31)]) & counts, text)
-    for day in _EPOCHS:
+    yield Sign("filler_date", days.is_in([*_NEVER, *_LAST_DAYS]) & counts, text)
+    # Model points may all be dated on the first of January, so those of other years count against it.
+    for day in (date(year, 1, 1) for year in _ROUND_YEARS[name]):
         near = days.is_between(day.replace(year=day.year - 2), day.replace(year=day.year + 2))
         text = f"the {name} {day}, which systems write for none. {remedy}"
-        yield Sign("filler_date", (days == day) & counts, text, near, 0.5, 4)
+        yield Sign("filler_date", (days == day) & counts, text, near | pl.col(f"{name}_on_new_year"), 0.5, 4)
 
 
 _AGE_REMEDY = "Get the true ages, or make it a blank with [input.values.entry_age], so that the birth date counts."
@@ -109,8 +112,8 @@ SIGNS = (
     Sign(
         "premium_without_term",
         # A price near the sum or above it was paid once.
-        (pl.col("premium_term") == 0) & _PAYS & (_PREMIUM > 0) & (_PREMIUM < _SUM / 3),
-        "a premium but a premium_term of 0, which means that none is paid. "
+        pl.col("has_no_term") & _PAYS & (_PREMIUM > 0) & (_PREMIUM < _SUM / 3),
+        "a premium but a premium term of 0, as an annuity with no deferral has by default. Give the premium_term. "
         'If 0 stands for the whole term, set "0" = "" in [input.values.premium_term].',
         _PREMIUM > 0,
         0.02,
@@ -118,12 +121,20 @@ SIGNS = (
     ),
     Sign(
         "premium_off_tariff",
-        (_PREMIUM > 0) & (_TARIFF > 0) & ~(_PREMIUM / _TARIFF).is_between(0.3, 10),
+        # Costs may be many times the net premium of a cheap cover, but stay small beside its sum.
+        (_PREMIUM > 0)
+        & (_TARIFF > 0)
+        & ((_PREMIUM < 0.3 * _TARIFF) | (pl.max_horizontal(10 * _TARIFF, 0.03 * _SUM) < _PREMIUM)),
         "a gross_premium below 0.3 times or above 10 times the net premium. It must be the yearly total for one "
         "policy: if it is an instalment, or it or the sum is in another unit, use [input.scale] or [input.formulas].",
         (_PREMIUM > 0) & (_TARIFF > 0),
         0.25,
         5,
+    ),
+    Sign(
+        "filler_amount",
+        _SUM.floor().is_in([10.0**digits - 1 for digits in range(7, 14)]),
+        "a sum_insured of seven or more nines. Get the true sums, or list the filler in `blanks` in [input].",
     ),
     Sign(
         "totals_row",
@@ -138,7 +149,7 @@ def count_signs(policies: pl.DataFrame, tariff: pl.Series | None) -> pl.DataFram
 
     `tariff` is the net premium of one policy.
     """
-    has = {*policies.columns, "any_age", "age_by_birth", "pays", "tariff_premium"}
+    has = {*policies.columns, "any_age", "age_by_birth", "pays", "tariff_premium", "has_no_term"}
     by_birth = _ISSUED.dt.year() - _BORN.dt.year() if {"birth_date", "issue_date"} <= has else pl.lit(None, pl.Int32)
     age = _AGE if "entry_age" in has else pl.lit(None, pl.Int64)
     frame = policies.with_columns(
@@ -146,6 +157,13 @@ def count_signs(policies: pl.DataFrame, tariff: pl.Series | None) -> pl.DataFram
         any_age=pl.coalesce(age, by_birth),
         pays=pl.col("status").fill_null("active") == "active" if "status" in has else True,
         tariff_premium=pl.lit(tariff, pl.Float64),
+    )
+    # A blank premium term may come to 0 too, as for an annuity with no deferral. Then the tariff has no premium.
+    frame = frame.with_columns(
+        has_no_term=(_TARIFF == 0) | (pl.col("premium_term") == 0 if "premium_term" in has else False)
+    )
+    frame = frame.with_columns(
+        (pl.col(name).dt.ordinal_day() == 1).alias(f"{name}_on_new_year") for name in _ROUND_YEARS if name in has
     )
     signs = {number: sign for number, sign in enumerate(SIGNS) if set(sign.hit.meta.root_names()) <= has}
     flags = frame.select(

@@ -9,7 +9,7 @@ import polars as pl
 from .codes import EXACT, filled_text, is_constant, without_blanks
 from .dates import NO_DATE, as_dates
 from .names import key
-from .topics import is_about_status, is_settled, named_topic
+from .topics import TOPICS, is_about_status, is_settled, named_topic
 
 MOST_VALUES = 200
 _SAMPLE_ROWS = 2_000
@@ -62,7 +62,8 @@ def merged(parts: Iterable[Profile]) -> list[Profile]:
     """One profile for each column, so that a value which is the same throughout one file meets that of the next."""
     by_name: dict[str, list[Profile]] = {}
     for part in parts:
-        by_name.setdefault(key(part.column), []).append(part)
+        is_currency = named_topic(part.column) is TOPICS["currency"]  # whatever each file calls it
+        by_name.setdefault("" if is_currency else key(part.column), []).append(part)
     whole = []
     for same in by_name.values():
         counts = Counter[str]()

@@ -14,7 +14,7 @@ from ..files.workbooks import is_archive
 from .columns import ROW, UNREAD, Selection, check_columns, select_columns
 from .formats import Survey, has_format
 from .header import Source
-from .misfits import refuse_wrong_layout, without_sum_row
+from .misfits import refuse_wrong_layout, unmet_totals, without_sum_row
 from .omissions import doubtful_frequency
 from .opening import open_sources, policy_batches, start_survey
 from .parsing import check_types, settle
@@ -87,6 +87,7 @@ def _ingest(source: Source, config: Config, stem: Path) -> Extract:
         ["unit_in_title", f"{file}: {text}"] for text in unheeded_units(source, selection, skipped, settings)
     ]
     implausible += [["utc_dates", f"{file}: {text}"] for text in survey.local_midnights()]
+    implausible += [["totals_row", f"{file}: {text}"] for text in unmet_totals(pieces, config, skipped)]
     doubts = {"warnings": warnings, "unaccounted": unaccounted, "implausible": implausible}
     return Extract(file, pieces, source.detected | found | doubts)
 

@@ -16,9 +16,11 @@ from .codes import EXACT, trimmed
 from .columns import FAULT, ROW, Selection, missing_columns, select_columns
 from .header import HEAD_ROWS, Source, header_score, titles_before
 from .merges import unmerged
-from .names import meaning
+from .names import key, meaning
 from .odd_rows import LIFE
 from .tiers import header_at
+from .topics import is_aside, named_topic
+from .vocabulary import shows
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +69,13 @@ def open_sheets(path: Path, origin: str, settings: InputConfig) -> list[Source]:
         for number, row in enumerate(sheets[name].first, 1)
     }
     for source in sources:
+        name, has_status = source.detected["sheet"], "status" in settings.defaults or "status" in settings.columns
+        has_status |= any(key(column) == "status" for column in source.header)
+        if settings.sheet == "*" and shows(name, "ended") and not has_status:
+            source.unaccounted.append(
+                f'{origin}: the sheet "{name}" is valued as in force, but its name says otherwise. '
+                "Name it in `ignore_sheets` in [input], or list it in `sheet` if it is in force."
+            )
         source.remarks = {"the name of the sheet": source.detected["sheet"]} | remarks
         source.epoch = {False: "excel", True: "excel1904", None: None}[book.counts_from_1904]
         source.file += f"[{source.detected['sheet']}]" * (len(sources) > 1)
@@ -109,8 +118,27 @@ def _holds_policies(sheet: _Sheet, read: _Sheet, settings: InputConfig) -> bool:
     mapped = {name: ours for ours in settings.columns for name in settings.sources(ours)}
     known = {mapped.get(name) or (meaning(name) or [""])[0] for name in sheet.source.header} - {""}
     names_a_life = not known.isdisjoint(LIFE) and not known.isdisjoint(("policy_id", "birth_date", "issue_date"))
-    if _fits(sheet, settings) or (names_a_life and len(known) > 2):
+    if _fits(sheet, settings) or (names_a_life and len(known) > 3 - ("sum_insured" in known)):
         return any("9" in _shape(row) for row in sheet.body)
+    # Lapses or ratings may be listed apart, by the policy's id.
+    ids = {name for name in sheet.source.header if mapped.get(name) == "policy_id" or name in read.source.header}
+    is_by_policy = any((mapped.get(name) or (meaning(name) or [""])[0]) == "policy_id" for name in ids)
+    if (
+        is_by_policy
+        and sheet.body
+        and any(named_topic(name) and not is_aside(name) for name in sheet.source.header if name not in ids)
+    ):
+        return True
+    # Turned on its side, a list has its header in the first column and figures beside it.
+    first_column = [row[0] for row in sheet.first]
+    if header_score(first_column, settings)[0] == len(COLUMNS) and any(
+        re.fullmatch("a9{2,}", _shape(row)) for row in sheet.first
+    ):
+        return True
+    # In any layout, policies have a date, some years and an amount.
+    rows = [row for row in sheet.first if "d" in _shape(row) and _shape(row).count("9") > 2]
+    if sum(any(re.fullmatch(r"\d{5,}(?:\.\d+)?", cell) for cell in row) for row in rows) > 2:
+        return True
     shapes = Counter(shape for row in read.body if len(shape := _shape(row)) > 3 and "9" in shape)
     for usual, _ in shapes.most_common(5):
         for shape in map(_shape, sheet.first):
@@ -158,4 +186,6 @@ def _sheet(grid: Grid, origin: str, name: str, settings: InputConfig) -> _Sheet:
 
     titles = [(number + 1, first[number]) for number in range(top)]
     detected = {"format": "workbook", "sheet": name, "header_row": 0 if settings.header else last + 1}
-    return _Sheet(Source(origin, header, batches, detected, titles), first, first[last + 1 :])
+    filled = cells.filter(pl.any_horizontal(pl.all().is_not_null())).head(HEAD_ROWS).fill_null("").rows()
+    source = Source(origin, header, batches, detected, titles)
+    return _Sheet(source, first if any(map(any, first)) else list(map(list, filled)), first[last + 1 :])

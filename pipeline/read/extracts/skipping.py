@@ -28,6 +28,7 @@ class Skipped:
 
     kinds: dict[str, dict[str, Any]] = field(default_factory=dict)
     labels: dict[int, str] = field(default_factory=dict)  # what stands under the header, by place
+    sums: list[tuple[int, str]] = field(default_factory=list)  # the row and the sum insured of each total
 
     def lines(self, kind: str) -> list[tuple[int, str]]:
         entry = self.kinds.get(kind, {})
@@ -74,6 +75,9 @@ def policy_rows(
             yield from (rows.drop(_KIND) for rows in notes)
             notes.clear()
             yield batch
+        if len(odd) and "sum_insured" in selection.policy:
+            totals = odd.filter(pl.col(_KIND) == "totals", pl.col(FAULT).is_null())
+            skipped.sums += totals.select(ROW, str(selection.policy["sum_insured"])).drop_nulls().rows()
         if len(odd):
             _record(odd.filter(~pl.col(_KIND).is_in(_AT_THE_END)), skipped)
             notes += [held] if len(held := odd.filter(pl.col(_KIND).is_in(_AT_THE_END))) else []

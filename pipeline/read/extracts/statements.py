@@ -42,14 +42,24 @@ def unheeded_units(
 
 
 def unmet_trailer(skipped: Skipped, rows: int, origin: str) -> Iterator[str]:
-    """A sentence if the last record has a number that may count the rows, and none that does."""
-    for row, text in skipped.lines("trailer")[-1:]:
+    """A sentence if a trailer or a header record has a number that may count the rows, and none that does."""
+    # A database's client ends a listing with "(24 rows)".
+    counted = [
+        (row, text.replace("(", "( "))
+        for row, text in skipped.lines("note")
+        if re.match(r"\(\d+ (?:rows?|Zeilen|lignes)\b", text)
+    ]
+    # In a header record, a count is known by its leading zeros from a version or a branch.
+    headers = [
+        (row, text) for row, text in skipped.lines("title") if re.match(r"(?i)(?:hdr|header) (?:.* )?000\d+\b", text)
+    ]
+    for row, text in (skipped.lines("trailer") or counted or headers)[-1:]:
         # A sum or a date is far larger.
         counts = [int(word) for word in text.split()[1:] if re.fullmatch("[0-9]{1,18}", word)]
         counts = [count for count in counts if 0 < count < 100 * (rows + 1)]
         # Some count the header and the trailer too.
-        if counts and not any(rows <= count <= rows + 3 for count in counts):
-            yield f'{origin}: its last record, "{text}" in row {row}, miscounts its {rows:,} rows. Export it again.'
+        if counts and not any(rows <= count <= rows + 3 * (not text.startswith("(")) for count in counts):
+            yield f'{origin}: the record "{text}" in row {row} miscounts its {rows:,} rows. Export it again.'
 
 
 def policies_above_header(source: Source, selection: Selection) -> Iterator[str]:

@@ -10,11 +10,11 @@ import polars as pl
 
 from ....schemas.config import Config
 from .dates import as_dates
-from .names import meaning
+from .names import meaning, with_alternatives
 from .profiles import Profile
 from .topics import TOPICS, Topic, named_topic
 from .units import stated_scale
-from .vocabulary import VOCABULARY, code_of, shows
+from .vocabulary import VOCABULARY, code_of, shows, speaks_of
 
 _FEW = 30  # distinct values, as a column of codes has
 _SHOWN = 3
@@ -51,6 +51,10 @@ def suspects(profiles: Iterable[Profile], config: Config | None) -> list[Suspect
             continue
         if values.are_units:
             topic = TOPICS["unit"]
+        elif topic is TOPICS["term"] and "term" in with_alternatives(set(profile.read)):
+            topic = TOPICS["exit"] if values.are_events() else None
+        elif re.fullmatch(r"column \d+", profile.column) and len(values.dates) > 1:
+            topic = TOPICS["list"]
         elif topic is None or not values.can_be(topic):
             topic = values.topic()
         if topic and not values.change_nothing(topic, rates):
@@ -108,7 +112,8 @@ class _Values:
         return {
             "years": bool(self.dates) or (bool(numbers) and max(numbers) <= 2300),
             "numbers": bool(numbers),
-            "rates": bool(numbers) and max(map(abs, numbers)) <= 15,
+            "rates": bool(numbers) and (max(map(abs, numbers)) <= 15 or speaks_of(self.profile.column, "basis_points")),
+            "dates": bool(self.dates) and self.balance_date is not None,
             "letters": len(self.texts) <= 9 and all(len(text) == 1 for text in self.texts),
         }.get(topic.holds, True)
 
@@ -121,7 +126,9 @@ class _Values:
             or ("sex" in read and "second_sex" not in read and {code_of(text, "sex") for text in texts} == {"M", "F"}),
             "status": self.most(lambda text: shows(text, "ended") or code_of(text, "status"))
             and any(shows(text, "ended") or ("status" not in read and _is_not_active(text)) for text in texts),
-            "currency": all(text in _CURRENCIES and not text.isdigit() for text in spelt),
+            "currency": self.most(lambda text: text.upper() in ("EUR", "EURO", "€"))
+            or all(text in _CURRENCIES and not text.isdigit() for text in spelt),
+            "state": "status" not in read and "if" in spelt and not spelt.isdisjoint(("la", "pu", "su")),
             "risk_class": "risk_class" not in read and (spelt in _SMOKERS or self.most(lambda t: shows(t, "smoker"))),
             "cover": "cover" not in read and self.most(lambda text: shows(text, "varying")),
             "frequency": {"premium_frequency", "payment_frequency"}.isdisjoint(read)
@@ -131,7 +138,7 @@ class _Values:
             "rating": self._are_ratings(spelt),
             "rate": "interest" not in read and self._are_rates(),
             "premium_term": "premium_term" not in read and self.profile.within_term and not self.is_constant,
-            "exit": "status" not in read and self._are_events(),
+            "exit": "status" not in read and self.are_events(),
         }
         return next((TOPICS[name] for name, is_shown in shown.items() if is_shown), None)
 
@@ -160,7 +167,7 @@ class _Values:
         is_round = all(0 <= rate <= 7 and round(20 * rate, 6).is_integer() for rate in per_cent)
         return is_round and max(per_cent) > 1 and (per_cent is not self.numbers or any(rate % 0.5 for rate in per_cent))
 
-    def _are_events(self) -> bool:
+    def are_events(self) -> bool:
         """Dates of the past in only some of the rows."""
         last = (self.balance_date or date.today()) + timedelta(366)
         return (
@@ -170,6 +177,8 @@ class _Values:
         )
 
     def change_nothing(self, topic: Topic, rates: Collection[float]) -> bool:
+        if topic is TOPICS["snapshot"]:
+            return len(self.texts) == 1 and abs(self.dates[0] - (self.balance_date or self.dates[0])).days <= 7
         if topic is TOPICS["currency"]:
             return len({_CURRENCIES.get(text, text) for text in map(str.casefold, self.texts)}) == 1
         if topic.subject == "a status" and not self.dates:

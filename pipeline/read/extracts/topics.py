@@ -27,6 +27,10 @@ EITHER_FREQUENCY = ("frequency", "paymentfreq", "paymentmode", "zahlweise", "zah
 TOPICS = {
     "currency": Topic("a currency", None, "Are all amounts in one currency?", "currency", "rate amount"),
     "unit": Topic("a unit", None, "Are the amounts scaled to match?", ""),
+    "list": Topic("part of a second list", None, "Do more policies stand beside the first?", ""),
+    "snapshot": Topic(
+        "another balance date", None, "Is this the extract for the run's date?", "snapshot", holds="dates"
+    ),
     "second_life": Topic(
         "a second life",
         "second_entry_age",
@@ -114,7 +118,7 @@ def is_aside(name: str) -> bool:
     if meaning(name):
         return False
     is_of_holder = speaks_of(name, "holder") and named_topic(name) in (None, TOPICS["second_life"])
-    return is_of_holder or speaks_of(name, "aside")
+    return (is_of_holder or speaks_of(name, "aside")) and not speaks_of(name, "currency")
 
 
 @lru_cache(4096)
@@ -135,6 +139,8 @@ def is_about_status(name: str) -> bool:
 def is_settled(name: str, read: Collection[str]) -> bool:
     """Whether the column is known to say what a column that is read says, or something that changes no reserve."""
     topic, covered = named_topic(name), with_alternatives(set(read))
+    if topic is TOPICS["term"]:  # with the term known, an end may still be an early one
+        return "term" in covered and "status" in covered
     if found := meaning(name):
         if topic is TOPICS["frequency"] and key(name) in EITHER_FREQUENCY:
             return not covered.isdisjoint(("premium_frequency", "payment_frequency"))

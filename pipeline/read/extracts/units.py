@@ -31,8 +31,11 @@ _MONEY = "[€$£]|euros?|eur|chf|fr|usd|gbp|[sn]ek|nok|dkk|kr|pln|zł|czk|kč|h
 _IN_TITLES = {
     rf"(?:{_MONEY}) ?['’]?000s?|['’]000s?|000['’]?s|[tk] ?(?:{_MONEY})|(?:in|en|i|x|×) ?1[.,'’ ]?000(?![.,'’ ]?\d)|tsd"
     r"|tausend\w*|thousands?|milliers|migliaia|en miles|miles de|milhares|duizend\w*|tusen\w*|tusind\w*|tuhat\w*"
-    r"|tys|tysiącach|tis|tisících|ezer|тыс\w*|χιλιάδες": "1000",
-    rf"mio|mln|mill|millions?|millionen|milioni|millones|milhões|miljoen\w*|m(?:{_MONEY})|[€$£] ?m|млн": "1000000",
+    r"|tys|tysiącach|tis|tisících|ezer"
+    r"|тыс\w*|χιλιάδεσ|tisuć\w*|tūkst\w*|tuhande\w*|t\.kr|eft|bin tl|mii lei"
+    rf"|(?:{_MONEY}) ?k|x ?(?:{_MONEY}) ?1[., ]?000|1 ?000 euroa": "1000",
+    rf"mio|mln|mill|millions?|millionen|milioni|millones|milhões|miljoen\w*"
+    rf"|m(?:{_MONEY})|(?:{_MONEY}) ?m|млн": "1000000",
     "(?:in|en) (?:euro-?)?(?:cents?|centimes|centesimi|céntimos|pence|rappen|öre|øre)": "1/100",
 }
 _MONTHLY_NAMES = ("monthlybenefit", "monatsrente")
@@ -60,7 +63,7 @@ def stated_scale(title: str) -> Fraction | None:
     """The scale of amounts that a title states, as "Beträge in TEUR" does."""
     for pattern, factor in _IN_TITLES.items():
         for found in re.finditer(rf"(?<!\w)(?:{pattern})(?!\w)", title[:2000].casefold()):
-            if not re.search(r"(?<![\d./-])(?:\d{1,3}|\d+[.,]\d\d?) ?$", found.string[: found.start()]):
+            if not re.search(r"(?:(?<![\d./-])(?:\d{1,3}|\d+[.,]\d\d?)|\bper|\bpro) ?$", found.string[: found.start()]):
                 return Fraction(factor)
     return None
 

@@ -51,12 +51,10 @@ def policy_files(patterns: Sequence[str], config: Config) -> dict[str, Path]:
 def _matches(pattern: str, folder: Path) -> list[Path]:
     """A folder stands for all files below it. Litter counts only where the pattern spells out its name."""
     names = [pattern] if (folder / pattern).exists() else _glob(pattern, folder)
-    # Where "in/*" matches files, a folder beside them, such as an archive, is not asked for.
-    if not any((folder / name).is_file() and not is_litter(PurePath(name).name) for name in names):
-        names += [below for name in names for below in _glob(f"{glob.escape(name)}/**", folder)]
+    names += [below for name in names if (folder / name).is_dir() for below in _glob(f"{glob.escape(name)}/**", folder)]
     spelt = set(PurePath(pattern).parts)
     wanted = (name for name in names if not any(is_litter(part) for part in set(PurePath(name).parts) - spelt))
-    return [path for name in sorted(wanted) if (path := folder / name).is_file()]
+    return [path for name in sorted(set(wanted)) if (path := folder / name).is_file()]
 
 
 def _glob(pattern: str, folder: Path) -> list[str]:

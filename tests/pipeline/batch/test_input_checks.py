@@ -50,6 +50,8 @@ def found(policies, tariff=None):
         ({"birth_date": [date(1900, 1, 1), *[date(1980, 5, 5)] * 23]}, ["filler_date"]),
         ({"issue_date": [date(1970, 1, 1), date(2020, 5, 5)]}, ["filler_date"]),
         ({"birth_date": [date(year, 1, 1) for year in range(1968, 1973)]}, []),
+        ({"birth_date": [date(year, 1, 1) for year in (1960, 1965, 1970)]}, []),
+        ({"sum_insured": [99_999_999.99, 1000.0]}, ["filler_amount"]),
         ({"premium_term": [0, 10], "gross_premium": [900.0]}, ["premium_without_term"]),
         ({"premium_term": [0, 10], "gross_premium": [900.0], "status": ["paid_up", "active"]}, []),
         ({"policy_id": ["Total North", *map(str, range(23))]}, ["totals_row"]),
@@ -67,10 +69,24 @@ def test_a_premium_is_set_against_the_tariff(premium, expected):
 @pytest.mark.parametrize(
     ("title", "scale"),
     [
-        *((title, "1000") for title in ("Beträge in TEUR", "Amounts in £000", "Montants en k€", "(x 1.000)")),
+        *(
+            (title, "1000")
+            for title in (
+                "Beträge in TEUR",
+                "Amounts in £000",
+                "Montants en k€",
+                "(x 1.000)",
+                "x € 1.000",
+                "t.kr.",
+                "χιλιάδες",
+            )
+        ),
         ("Stand 31.12.2026 Tsd. Euro", "1000"),
         ("Importi in milioni", "1000000"),
-        *((title, None) for title in ("Beträge in EUR", "Sums over 1 Mio", "Up to EUR 100 000", "Report 000")),
+        *(
+            (title, None)
+            for title in ("Beträge in EUR", "Sums over 1 Mio", "Up to EUR 100 000", "Report 000", "Rates per thousand")
+        ),
     ],
 )
 def test_a_unit_in_a_title(title, scale):
@@ -119,3 +135,16 @@ def test_a_row_that_adds_up_the_others_is_found_under_any_id(tmp_path):
     assert (
         "totals_row: policies.csv, row 26" in failed(run_on(tmp_path, pl.concat([BOOK, total]), **QUICK))["plausible"]
     )
+
+
+def test_subtotals_and_premiums_that_no_term_lets_in_are_found_and_costs_are_no_fault(tmp_path):
+    parts = [BOOK[:12], BOOK[12:]]
+    sums = [
+        part.head(1).with_columns(pl.col("policy_id") + "x", sum_insured=part["sum_insured"].sum()) for part in parts
+    ]
+    policies = pl.concat([parts[0], sums[0], parts[1], sums[1]]).with_columns(
+        product=pl.lit("annuity"), gross_premium=2000.0
+    )
+    detail = failed(run_on(tmp_path, policies, **QUICK))["plausible"]
+    assert "totals_row: policies.csv, row 14" in detail and "premium_without_term: 26 rows" in detail
+    assert not found(book(gross_premium=[215.0]), pl.Series([4.5] * 24))

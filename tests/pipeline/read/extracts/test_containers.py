@@ -36,7 +36,7 @@ def zipped(**members):
     [
         ("in", ["in/_b.csv", "in/a.csv", "in/x/y/c.csv"]),
         ("in/**/*.csv", ["in/_b.csv", "in/a.csv", "in/x/y/c.csv"]),
-        ("in/*", ["in/_b.csv", "in/a.csv"]),
+        ("in/*", ["in/_b.csv", "in/a.csv", "in/x/y/c.csv"]),
         ("in/x/*", ["in/x/y/c.csv"]),
         ("in/~$a.csv", ["in/~$a.csv"]),
     ],
@@ -89,6 +89,10 @@ def test_several_sheets_are_read_and_can_give_the_product(sheet):
         ([NAMES, B], True),
         ([B], True),
         ([["POLNR", "Eintrittsalter", "Versicherungssumme"], [7, 40, 1000]], True),
+        ([["policy_id", "lapse_date"], ["A1", "2025-01-01"]], True),
+        ([["id", "name", "start", "sex"], [1, "Meier", "2001-01-01", "M"]], False),
+        (list(zip(NAMES, A, B, strict=True)), True),
+        ([[name, "a text"] for name in NAMES], False),
         ([NAMES], False),
         ([["product", "policies", "sum_insured", "entry_age"], ["term", 2, 3000, 45]], False),
         ([["age", "qx", "qy", "lx", "ly"], [40, 0.001, 0.0008, 99_000, 99_100]], False),
@@ -136,6 +140,9 @@ def test_labels_page_titles_averages_and_a_trailer_are_no_policies():
     assert found.policies.rows() == EXPECTED and not found.detected["unaccounted"]
     assert found.skipped() == {"title": [1, 6], "labels": [3], "totals": [5], "trailer": [8]}
     assert read(TWO + "-,-,,-,-").skipped() == {"blank": [4]}
+    assert read(TWO + "(3 rows)").detected["unaccounted"] and not read(TWO + "(2 rows)").detected["unaccounted"]
+    assert "add up to 3,000.00" in read(TWO + "Total,,,,4000").detected["implausible"][0][1]
+    assert not read(TWO + "Total,,,,3000").detected["implausible"]
     assert "miscounts its 2 rows" in read(TWO + "TRAILER,0009,3000").detected["unaccounted"][0]
 
 
@@ -168,3 +175,8 @@ def test_a_column_that_is_not_read_may_have_any_name_and_type(tmp_path):
     frame([ENDOWMENT]).hstack(pl.DataFrame(odd)).write_parquet(tmp_path / "p.parquet")
     again = run(config(folder=tmp_path, policies="p.parquet"), prefect=False, out=tmp_path / "again")
     assert again.passed and again.manifest["totals"] == result.manifest["totals"]
+
+
+def test_a_star_does_not_take_a_sheet_of_lapses_for_policies_in_force():
+    parts = read(workbook(North=[NAMES, A], Lapsed=[NAMES, B]), sheet="*").detected["parts"]
+    assert [len(part["detected"]["unaccounted"]) for part in parts] == [0, 1]
