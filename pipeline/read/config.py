@@ -26,6 +26,8 @@ _SLIPS = {
     r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in small letters.",
     r"=\s*[^\W\d]": "Put text in quotes.",
 }
+# tomllib's time and memory grow with the square of a key's parts.
+_ENDLESS_KEY = re.compile(r"^[ \t\[]*(?:[^.,=#\n]+\.){100}", re.MULTILINE)
 
 
 def load_config(path: str | Path) -> Config:
@@ -33,7 +35,10 @@ def load_config(path: str | Path) -> Config:
     path = Path(path)
     try:
         text, _ = read_text(path, str(path))
+        if _ENDLESS_KEY.search(text):
+            raise RecursionError
         settings = tomllib.loads(text)
+        _refuse_escaped_paths(settings, str(path))
     except OSError as error:
         raise InputError(f"{path}: cannot read the config: {error.strerror}.") from error
     except tomllib.TOMLDecodeError as error:
@@ -42,7 +47,6 @@ def load_config(path: str | Path) -> Config:
         if isinstance(error, InputError):
             raise
         raise InputError(f"{path}: not valid TOML: a value is nested too deeply or has too many digits.") from error
-    _refuse_escaped_paths(settings, str(path))
     return parse_config(settings, str(path)).placed_in(path.resolve().parent)
 
 

@@ -38,14 +38,8 @@ def conclude(draft: Draft) -> None:
     detail = "files of the earlier run that have changed since" + (f": {', '.join(changed)}" if changed else "")
     draft.check("previous_run_unchanged", 0, len(changed), 0, detail)
 
-    manifest = read_manifest(previous)
-    hashes = [[entry["sha256"] for entry in of["inputs"]] for of in (manifest, draft.manifest)]
-    if hashes[0] == hashes[1] and earlier.config.valuation_date < job.config.valuation_date:
-        warning = f"The extract is the very one that was valued at {earlier.config.valuation_date}. Is it up to date?"
-        draft.manifest["warnings"] = [*draft.manifest.get("warnings", []), warning]
-
     partitions = max(count_rows(folder, RESERVES) for folder in (previous, job.folder)) // PARTITION_ROWS + 1
-    uncorrected = manifest["format_version"] == 1
+    uncorrected = read_manifest(previous)["format_version"] == 1
 
     def steps_of(partition: int) -> tuple[pl.DataFrame, int, list[str]]:
         old_side = Side(_joined(old[partition]), earlier, uncorrected)

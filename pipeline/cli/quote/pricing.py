@@ -25,15 +25,17 @@ def quote_life(
 ) -> dict[str, Any]:
     """What `deckung quote --json` prints for a new policy with these columns."""
     policy = completed(policy, assumptions)
+    # A run may pass over a second life or a class, since one file holds many products. A flag is meant.
+    product = assumptions.config.products[policy["product"]]
+    two_lives = product.lives != "single" or policy.get("survivor_share", product.survivor_share)
+    if any(name.startswith("second_") for name in policy) and not two_lives:
+        raise InputError("This contract is on one life. For a second, give --lives or --survivor-share.")
     valuation = valued(policy, assumptions)
     # The rated life may lie within a table that the standard one does not.
     valued(unrated(policy), assumptions)
     one = valuation.books[0].cells.contracts
     if not one.premium_term[0]:
         raise InputError("This contract has no premium to quote. Give --premium-term 1 for a single premium.")
-    # A run passes over such columns, since one file holds many products. A flag is meant.
-    if any(name.startswith("second_") for name in policy) and not one.has_second_life[0]:
-        raise InputError("This contract is on one life. For a second, give --lives or --survivor-share.")
     if policy.keys() & {"risk_class", "second_risk_class"} and not one.basis.config.classes:
         raise InputError("This basis has no classes. Give a config with [bases.NAME.classes], or leave the class out.")
     if borch_age is not None and series is None:

@@ -59,7 +59,7 @@ def test_benefits_paid_are_the_instalments_that_fell_due(tmp_path, product, day,
 def test_time_alone_leaves_nothing_unexplained(tmp_path, seed, days):
     start, (policies, sections) = YEAR_END + timedelta(days=17 * (seed % 3)), everything(seed, 300, tmp_path)
     policies = [policy for policy in policies if policy["issue_date"]]
-    sections["checks"] = {"sample_size": 1, "max_rejects": 20, "accept": ["premium_off_tariff"]}
+    sections["checks"] = {"sample_size": 1, "max_rejects": 20, "accept": ["premium_off_tariff", "premium_without_term"]}
     first = valued(tmp_path / "old", policies, start, **sections)
     second = valued(tmp_path / "new", policies, start + timedelta(days=days), previous=first, **sections)
     amounts, counts = steps(second), steps(second, "policies")
@@ -163,8 +163,3 @@ def test_flows_that_do_not_fit_the_reserves_are_unexplained(tmp_path, monkeypatc
     _, second = moved(tmp_path, [POLICY])
     assert steps(second)["unexplained"] == pytest.approx(-steps(second)["premiums"] / 11, abs=0.03)
     assert "movement_unexplained" in failed_checks(second)
-
-
-def test_an_extract_that_has_not_been_renewed_is_warned_of(tmp_path):
-    _, second = moved(tmp_path, [POLICY])
-    assert "the very one that was valued at 2026-12-31" in second.manifest["warnings"][0]

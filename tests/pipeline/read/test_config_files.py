@@ -41,3 +41,10 @@ def test_a_slip_gets_its_remedy(tmp_path, right, wrong, remedy):
     (tmp_path / "c.toml").write_text(TEXT.replace(right, wrong), encoding="utf-8")
     with pytest.raises(InputError, match=remedy):
         load_config(tmp_path / "c.toml")
+
+
+@pytest.mark.parametrize("line", [".".join("a" * 3000) + " = 1", f"[{'.'.join('a' * 3000)}]"], ids=["key", "table"])
+def test_a_key_with_thousands_of_parts_is_refused(tmp_path, line):
+    (tmp_path / "deep.toml").write_text(line)
+    with pytest.raises(InputError, match="nested too deeply"):
+        load_config(tmp_path / "deep.toml")
