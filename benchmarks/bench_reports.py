@@ -10,7 +10,6 @@ from harness import clocked, endowments, in_new_process, write_endowments, write
 
 from deckung.pipeline import run
 from deckung.pipeline.batch.sections import presentation
-from deckung.pipeline.folder.manifest import fingerprint_outputs
 
 
 def write_hard_case(folder: Path, size: int) -> Path:
@@ -27,7 +26,7 @@ def timed_run(config: Path) -> str:
     write_reports = clocked(presentation.conclude, spent)
 
     def conclude(draft: Any) -> None:
-        fingerprint_outputs(draft.manifest, draft.job.folder)  # the manifest needs these hashes in any case
+        draft.fingerprint()  # the manifest needs these hashes in any case
         write_reports(draft)
 
     presentation.collect, presentation.conclude = clocked(presentation.collect, spent), conclude

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from ...engine.contracts.duplicates import duplicate_problems, repeated_ids
+from ...engine.contracts.duplicates import duplicate_problems, id_hashes, repeated_hashes, repeated_ids
 from ...engine.projection.portfolio import Projection
 from ...engine.valuation.screening import screen
 from ...schemas.config import Config
@@ -46,7 +46,7 @@ def value(policies: pl.DataFrame | pl.LazyFrame, config: Config | str | Path) ->
 
     with ThreadPoolExecutor(config.execution.workers) as pool:
         chunks = pool.map(value_chunk, range(0, max(len(typed), 1), rows))
-        repeats = duplicate_problems(ids, repeated_ids(lambda: [ids], len(ids)))
+        repeats = duplicate_problems(ids, repeated_ids([ids], repeated_hashes(id_hashes(ids))))
         reserves, problems = zip(*chunks, strict=True)
     rejected = pl.concat([repeats, *problems]).filter(outcome="rejected")
     if not rejected.is_empty():

@@ -1,6 +1,7 @@
 """The stages of a run, as plain functions. They pass paths to each other, never frames."""
 
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from copy import deepcopy
 from dataclasses import replace
@@ -8,16 +9,17 @@ from pathlib import Path
 
 import polars as pl
 
-from ...engine.contracts.duplicates import duplicate_problems, repeated_ids
+from ...engine.contracts.duplicates import duplicate_problems
 from ...engine.valuation.screening import screen
 from ...schemas.errors import InputError, LateExtractError
 from ..folder.draft import Chunk, Draft, Job
 from ..folder.manifest import start_manifest, write_manifest
 from ..read.extracts.omissions import warn_of_unlike_files
-from ..read.extracts.reading import ingest, read_ids, read_piece
+from ..read.extracts.reading import ingest, read_piece
 from ..read.files.faults import io_errors_as_such
 from ..read.sources.copies import policy_sources, private_copies
 from .exchange import job_at_hand
+from .id_search import repeated_in_pieces
 from .sections import SECTIONS, Section, presentation
 
 _REPEATED_IDS = "repeated_ids.arrow"
@@ -45,11 +47,9 @@ def read_extracts(folder: Path) -> int:
 
 @io_errors_as_such()
 def find_repeated_ids(folder: Path) -> None:
-    """Look across all pieces for ids that occur twice, holding 8 bytes for each policy."""
+    """Look across all pieces for ids that occur twice."""
     job = Job.load(folder)
-    rows = sum(piece.rows for piece in job.pieces)
-    ids = repeated_ids(lambda: (read_ids(piece, job.config) for piece in job.pieces), rows)
-    ids.to_frame().write_ipc(job.work / _REPEATED_IDS)
+    repeated_in_pieces(job).to_frame().write_ipc(job.work / _REPEATED_IDS)
 
 
 @io_errors_as_such()
@@ -69,9 +69,11 @@ def write_reports(folder: Path) -> None:
     """Value the groups, reconcile, check, and complete the folder."""
     job = Job.load(folder)
     manifest = start_manifest() | {"valuation_date": job.config.valuation_date.isoformat(), "inputs": job.inputs}
-    draft = Draft(job, deepcopy(manifest | job.manifest))
-    for section in _sections(job):
-        section.conclude(draft)
+    with ThreadPoolExecutor() as meanwhile:
+        draft = Draft(job, deepcopy(manifest | job.manifest), meanwhile)
+        for section in _sections(job):
+            section.conclude(draft)
+        draft.fingerprint()
     if job.previous:
         draft.manifest["previous"] |= job.manifest["previous"]
     write_manifest(draft.manifest, folder)

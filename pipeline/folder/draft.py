@@ -1,6 +1,8 @@
 """What the stages of a run hand to each other, and to the sections that make the reports."""
 
+import os
 from collections.abc import Callable
+from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from itertools import count, takewhile
@@ -27,6 +29,7 @@ from ..read.sources.buckets import Key
 from ..read.sources.copies import Original
 from .contents import scan
 from .joining import join_parts, link_parts, write_part
+from .manifest import fingerprint_outputs, fingerprints
 
 WORK = ".work"
 
@@ -56,6 +59,11 @@ class Job:
     @property
     def config(self) -> Config:
         return self.assumptions.config
+
+    @property
+    def threads(self) -> int:
+        """For the work that stays on this machine, which may be smaller than the cluster."""
+        return min(self.config.execution.workers, os.cpu_count() or 1)
 
     @property
     def work(self) -> Path:
@@ -119,7 +127,7 @@ class Chunk:
         _write_whole(self.job.part(name, self.number), part.write_ipc)
 
     def keep_rows(self, report: Report, rows: pl.DataFrame, batch: int = 0) -> None:
-        """Leave validated rows of a per-policy report for `Draft.write_parts`; in several batches if they are many."""
+        """Leave validated rows of a per-policy report for `Draft.join`; in several batches if they are many."""
         _write_whole(self.job.rows(report, self.number, batch), partial(write_part, rows))
 
 
@@ -136,7 +144,10 @@ class Draft:
 
     job: Job
     manifest: dict[str, Any]
+    meanwhile: Executor
     checks: list[dict[str, Any]] = field(default_factory=list)
+    _joins: dict[Report, Future[None]] = field(default_factory=dict)
+    _hashes: list[Future[dict[str, str]]] = field(default_factory=list)
 
     def parts(self, name: str) -> pl.LazyFrame:
         """What the chunks kept under a name, in the order of the input."""
@@ -145,6 +156,17 @@ class Draft:
 
     def write(self, report: Report, frame: pl.DataFrame) -> None:
         report.conform(frame).write_parquet(self.job.folder / report.file)
+
+    def join(self, report: Report) -> None:
+        """Have a per-policy report written and hashed while the next sections conclude."""
+
+        def hashes() -> dict[str, str]:
+            self._joins[report].result()
+            path = self.job.folder / report.file
+            return fingerprints(self.job.folder, path.iterdir() if path.is_dir() else [path])
+
+        self._joins[report] = self.meanwhile.submit(self.write_parts, report)
+        self._hashes.append(self.meanwhile.submit(hashes))
 
     def write_parts(self, report: Report) -> None:
         """Join the rows that the chunks kept, in the order of the input."""
@@ -160,7 +182,20 @@ class Draft:
 
     def scan(self, report: Report) -> pl.LazyFrame:
         """A report that an earlier section wrote."""
+        if report in self._joins:
+            self._joins[report].result()
         return scan(self.job.folder, report)
+
+    def joined_folder(self) -> Path:
+        """The run's folder, once the per-policy reports are in it."""
+        for join in self._joins.values():
+            join.result()
+        return self.job.folder
+
+    def fingerprint(self) -> None:
+        """List every file so far in the manifest, with its SHA-256."""
+        known = {name: digest for hashes in self._hashes for name, digest in hashes.result().items()}
+        fingerprint_outputs(self.manifest, self.job.folder, known)
 
     def check(self, name: str, expected: float, actual: float, tolerance: float, detail: str) -> None:
         """Register a check, which passes if actual is within the tolerance of expected."""

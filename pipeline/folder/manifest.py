@@ -4,6 +4,7 @@ import hashlib
 import json
 import platform
 import re
+from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -32,12 +33,19 @@ def start_manifest() -> dict[str, Any]:
     }
 
 
-def fingerprint_outputs(manifest: dict[str, Any], folder: Path) -> None:
-    """Add the SHA-256 of each file that the manifest does not list yet."""
+def fingerprints(folder: Path, files: Iterable[Path]) -> dict[str, str]:
+    """The SHA-256 of some files, by their names within a folder."""
+    names = [path.relative_to(folder).as_posix() for path in files]
+    with ThreadPoolExecutor() as pool:
+        return dict(zip(names, pool.map(sha256, (folder / name for name in names)), strict=True))
+
+
+def fingerprint_outputs(manifest: dict[str, Any], folder: Path, known: Mapping[str, str] = {}) -> None:
+    """Add the SHA-256 of each file that the manifest does not list yet. Some may be `known` already."""
     names = (path.relative_to(folder).as_posix() for path in sorted(folder.rglob("*")) if path.is_file())
     new = [name for name in names if not name.startswith(".") and name not in (MANIFEST, *manifest["outputs"])]
-    with ThreadPoolExecutor() as pool:
-        manifest["outputs"].update(zip(new, pool.map(sha256, (folder / name for name in new)), strict=True))
+    hashes = {**known, **fingerprints(folder, (folder / name for name in new if name not in known))}
+    manifest["outputs"] |= {name: hashes[name] for name in new}
 
 
 def write_manifest(manifest: dict[str, Any], folder: Path) -> None:

@@ -12,4 +12,4 @@ def collect(chunk: Chunk) -> None:
 
 
 def conclude(draft: Draft) -> None:
-    draft.write_parts(LOADINGS)
+    draft.join(LOADINGS)

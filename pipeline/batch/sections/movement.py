@@ -10,7 +10,7 @@ from ....engine.contracts.assumptions import Assumptions
 from ....engine.movement.steps import Side, add_up_steps, step_sums, with_written
 from ....schemas.reports.movement import MOVEMENT
 from ....schemas.reports.reserves import RESERVES
-from ...folder.contents import count_rows, readable, valued_rows
+from ...folder.contents import readable, scan, valued_rows
 from ...folder.draft import Chunk, Draft
 from ...folder.manifest import MANIFEST, changed_files, read_manifest
 from ...folder.previous import open_previous
@@ -38,18 +38,19 @@ def conclude(draft: Draft) -> None:
     detail = "files of the earlier run that have changed since" + (f": {', '.join(changed)}" if changed else "")
     draft.check("previous_run_unchanged", 0, len(changed), 0, detail)
 
-    partitions = max(count_rows(folder, RESERVES) for folder in (previous, job.folder)) // PARTITION_ROWS + 1
+    with readable(previous):
+        partition, partitions = _partitioning(previous, draft.joined_folder())
     uncorrected = read_manifest(previous)["format_version"] == 1
 
-    def steps_of(partition: int) -> tuple[pl.DataFrame, int, list[str]]:
-        old_side = Side(_joined(old[partition]), earlier, uncorrected)
-        sums, ids = step_sums(old_side, Side(_joined(new[partition]), job.assumptions))
+    def steps_of(number: int) -> tuple[pl.DataFrame, int, list[str]]:
+        old_side = Side(_joined(old[number]), earlier, uncorrected)
+        sums, ids = step_sums(old_side, Side(_joined(new[number]), job.assumptions))
         return sums, len(ids), ids.sort().head(1).to_list()
 
-    with ThreadPoolExecutor(job.config.execution.workers) as pool:
-        closing = pool.submit(_partition, job.folder, job.assumptions, partitions, job.work / "closing")
+    with ThreadPoolExecutor(job.threads) as pool:
+        closing = pool.submit(_partition, job.folder, job.assumptions, partition, partitions, job.work / "closing")
         with readable(previous):
-            old = _partition(previous, earlier, partitions, job.work / "opening")
+            old = _partition(previous, earlier, partition, partitions, job.work / "opening")
         new = closing.result()
         sums, counts, examples = zip(*pool.map(steps_of, range(partitions)), strict=True)
     products = list(dict.fromkeys([*job.config.products, *earlier.config.products]))
@@ -60,18 +61,36 @@ def conclude(draft: Draft) -> None:
     draft.check("movement_unexplained", 0, sum(counts), 0, detail + example)
 
 
-def _partition(run: Path, assumptions: Assumptions, partitions: int, work: Path) -> list[list[Path]]:
-    """Spread a run's rows over files by the hash of their id, so that a worker holds one partition at a time."""
+def _partitioning(*runs: Path) -> tuple[pl.Expr, int]:
+    """A row's partition, which is the same in both runs, and the number of partitions.
+
+    Each product takes a stretch of a line, on which the hash of its id places a row. So a partition has few products,
+    and the same contracts are not valued again in every one.
+    """
+    counts = pl.concat(scan(run, RESERVES).group_by("product").len().cast({"len": pl.UInt64}) for run in runs)
+    products, rows = counts.group_by("product").max().sort("product").collect(engine="streaming")
+    start, length = (
+        pl.col("product").replace_strict(products, of, default=1, return_dtype=pl.UInt64)
+        for of in (rows.cum_sum() - rows, rows)
+    )
+    partitions = int(rows.sum()) // PARTITION_ROWS + 1
+    return (start + pl.col("policy_id").hash() % length) // PARTITION_ROWS, partitions
+
+
+def _partition(
+    run: Path, assumptions: Assumptions, partition: pl.Expr, partitions: int, work: Path
+) -> list[list[Path]]:
+    """Spread a run's rows over files, so that a thread holds one partition at a time."""
     work.mkdir(exist_ok=True)
     # Each begins with no rows, so that a partition that gets none still has its columns.
     files = [[work / "empty.arrow"] for _ in range(partitions)]
     for number, (policies, reserves) in enumerate(valued_rows(run)):
         rows = with_written(policies, reserves, assumptions)
         rows.clear().write_ipc(files[0][0])
-        spread = rows.with_columns(partition=pl.col("policy_id").hash() % partitions)
-        for (partition,), part in spread.partition_by("partition", as_dict=True, include_key=False).items():
-            files[partition].append(work / f"{partition}-{number}.arrow")
-            part.write_ipc(files[partition][-1], compression="lz4")
+        spread = rows.with_columns(partition=partition)
+        for (place,), part in spread.partition_by("partition", as_dict=True, include_key=False).items():
+            files[place].append(work / f"{place}-{number}.arrow")
+            part.write_ipc(files[place][-1], compression="lz4")
     return files
 
 

@@ -4,7 +4,6 @@ from datetime import datetime, time
 
 from ....schemas.reports.groups import GROUPS, RECONCILIATION
 from ...folder.draft import Chunk, Draft
-from ...folder.manifest import fingerprint_outputs
 from ...report.chapters import document, profile, ratings
 
 
@@ -24,7 +23,7 @@ def conclude(draft: Draft) -> None:
     # What an earlier attempt at this stage left would be listed with a hash that is about to change.
     for path in (page, workbook):
         path.unlink(missing_ok=True)
-    fingerprint_outputs(draft.manifest, folder)
+    draft.fingerprint()
     content = document(draft)
     write_page(content, page)
     recomputation = Recomputation.of(draft.scan(GROUPS), draft.scan(RECONCILIATION).collect())

@@ -1,7 +1,5 @@
 """The reserves, the policies behind them, the rows that were not valued, and their totals."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 import polars as pl
 
 from ....engine.numerics.money import rounded
@@ -31,8 +29,8 @@ def collect(chunk: Chunk) -> None:
 
 
 def conclude(draft: Draft) -> None:
-    with ThreadPoolExecutor() as pool:
-        list(pool.map(draft.write_parts, (RESERVES, POLICIES, REJECTS)))
+    for report in (RESERVES, POLICIES, REJECTS):
+        draft.join(report)
     draft.manifest["rows"] = draft.parts("rows").sum().collect().row(0, named=True)
     draft.manifest["totals"] = add_up(draft.parts("totals")).drop("rows").row(0, named=True)
     draft.manifest["products"] = product_totals(draft).to_dicts()

@@ -95,7 +95,7 @@ def test_a_formula_far_outside_its_range_stops_no_run(tmp_path, monkeypatch):
     write = presentation.conclude
 
     def with_wild_values(draft):
-        path = draft.job.folder / "loadings.parquet"
+        path = draft.joined_folder() / "loadings.parquet"
         wild = pl.when(pl.col("method") == "jecklin53_xxii").then(-2.5e19).otherwise("value")
         pl.read_parquet(path.read_bytes()).with_columns(value=wild).write_parquet(path)
         write(draft)
