@@ -76,11 +76,10 @@ def test_term_assurance_under_other_mortality(premiums):
 
 
 def test_the_formulas_need_level_amounts_on_one_life():
-    policy, scenario = ACTIVE | {"product": "term", "second_entry_age": 40}, {"mortality_factor": 1.4}
-    for keys in ({"cover": "decreasing"}, {"lives": "first_death"}):
-        assert list(by_method([policy], scenario, products={"term": {"kind": "term", "basis": "main"} | keys})) == [
-            "exact"
-        ]
+    policy, scenario = ACTIVE | {"product": "term"}, {"mortality_factor": 1.4}
+    for keys, more in (({"cover": "decreasing"}, {}), ({"lives": "first_death"}, {"second_entry_age": 40})):
+        products = {"term": {"kind": "term", "basis": "main"} | keys}
+        assert list(by_method([policy | more], scenario, products=products)) == ["exact"]
     rows, _ = reports([policy, policy | {"premium_growth": 0.02}], scenario)
     assert rows["value"].is_null().to_list() == [False, True, True]
     assert "level benefits and premiums; rows that lack it: 1" in rows["note"][-1]
