@@ -1,11 +1,13 @@
 """What a chunk hands on to the group methods: whole-number sums for each cell, which add up in any order."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from ...schemas.kinds import Kind
 from ...schemas.reports.reserves import MEASURES
@@ -27,8 +29,11 @@ from .statuses import DIVIDEND_RESERVE, INTEREST_RESERVE, PREMIUM, LifeStatus, i
 _KEYS = [name for name in CELL_COLUMNS if name not in RATING_COLUMNS]
 _RUN = ("product_code", "sex_code", "interest")
 _UNIT: int = pl.select(fixed(pl.lit(1.0))).item()
+# Until they are merged, fixed-point sums are in two columns, since the whole would overflow 64 bits.
+_FRACTION = " fraction"
 # Lives of different sex, interest or entry age whose commutation columns are held at one time.
 _LIVES_IN_BATCH = 4096
+_ROWS_HELD = 400_000
 
 
 def measures(assumptions: Assumptions) -> tuple[str, ...]:
@@ -56,28 +61,26 @@ def cell_sums(valuation: Valuation, reserves: pl.DataFrame, taken: Callable[[Kin
     wanted = np.concatenate([np.empty(0, bool), *by_book])
 
     def total(whole: Ints | int) -> Ints:
-        totals = np.zeros(len(wanted), np.int64)
-        np.add.at(totals, arrangement.cell, whole)
-        return totals[wanted]
+        return _totals(whole, arrangement.cell, len(wanted))[wanted]
 
-    def fixed_total(numbers: Floats) -> pl.Series:
-        # In two parts, since the whole would overflow 64 bits.
-        units = numbers.astype(np.int64)
-        fractions = np.rint((numbers - units) * _UNIT).astype(np.int64)
-        return pl.Series(total(units)).cast(pl.Int128) * pl.Series([_UNIT]) + pl.Series(total(fractions))
-
-    in_cents = (*measures(assumptions), PREMIUM)
-    sums = pl.DataFrame(
-        {"rows": total(1)}
-        | {name: total(np.rint(reserves[name].to_numpy() * 100).astype(np.int64)) for name in in_cents}
-        | {name: fixed_total(size) for name, size in _sizes(valuation)}
-    )
+    sums = {"rows": total(1)}
+    for name in (*measures(assumptions), PREMIUM):
+        sums[name] = total(np.rint(reserves[name].to_numpy() * 100).astype(np.int64))
+    for name, size in _sizes(valuation):
+        units = size.astype(np.int64)
+        sums[name], sums[name + _FRACTION] = total(units), total(np.rint((size - units) * _UNIT).astype(np.int64))
     terms, policy = valuation.terms, arrangement.policy[wanted]
     keys = {name: terms[name].to_numpy().take(policy) for name in _KEYS if name in terms.columns}
     if "interest" not in keys:
         keys["interest"] = np.array([of.basis.interest for of in assumptions.products])[keys["product_code"]]
     narrow = {name: key.astype(np.int32) if key.dtype.kind == "i" else key for name, key in keys.items()}
-    return pl.DataFrame(narrow).hstack(sums)
+    return pl.DataFrame(narrow | sums)
+
+
+def _totals(whole: Ints | int, cell: Ints, cells: int) -> Ints:
+    totals = np.zeros(cells, np.int64)
+    np.add.at(totals, cell, whole)
+    return totals
 
 
 def _sizes(valuation: Valuation) -> Iterator[tuple[str, Floats]]:
@@ -97,13 +100,34 @@ def _sizes(valuation: Valuation) -> Iterator[tuple[str, Floats]]:
         yield "accrued", valuation.accrued_benefits
 
 
-def merge(parts: pl.LazyFrame) -> pl.DataFrame:
-    """The cell sums of all chunks as one frame, in an order that does not depend on the chunks."""
-    keys = [name for name in _KEYS if name in parts.collect_schema()]
-    # One file may lack a column that another has.
-    defaults = (pl.col(name).fill_null(CONTRACT_COLUMNS[name]) for name in keys if name in CONTRACT_COLUMNS)
-    merged = parts.with_columns(defaults).group_by(keys).sum().collect(engine="streaming")
-    return merged.sort(list(dict.fromkeys([*_RUN, *keys])))
+def merge(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    """The cell sums of all chunks as one frame, in an order that does not depend on the chunks.
+
+    They are added up as they come, so that memory grows with the cells and not with the chunks.
+    """
+    held: list[pl.DataFrame] = []
+    for part in parts:
+        if held and sum(map(len, held[1:])) > max(_ROWS_HELD, len(held[0])):
+            held = [_added_up(held)]
+        held.append(part)
+    merged = _added_up(held)
+    sizes = [name for name in merged.columns if name + _FRACTION in merged.columns]
+    merged = merged.with_columns(pl.col(name).cast(pl.Int128) * _UNIT + pl.col(name + _FRACTION) for name in sizes)
+    merged = merged.drop(name + _FRACTION for name in sizes)
+    return merged.sort(list(dict.fromkeys([*_RUN, *(name for name in _KEYS if name in merged.columns)])))
+
+
+def _added_up(parts: list[pl.DataFrame]) -> pl.DataFrame:
+    """In numpy, since polars takes several times as long, and as much memory, over so many keys."""
+    rows = pl.concat(parts, how="diagonal_relaxed")
+
+    def column(name: str) -> NDArray[Any]:
+        return rows[name].fill_null(CONTRACT_COLUMNS.get(name, 0)).to_numpy()  # one file may lack it
+
+    keys = {name: column(name) for name in _KEYS if name in rows.columns}
+    cell, first = distinct(keys.values(), len(rows))
+    sums = {name: _totals(column(name), cell, len(first)) for name in rows.columns if name not in keys}
+    return pl.DataFrame({name: key.take(first) for name, key in keys.items()} | sums)
 
 
 @dataclass(frozen=True, eq=False)

@@ -149,10 +149,13 @@ class Draft:
     _joins: dict[Report, Future[None]] = field(default_factory=dict)
     _hashes: list[Future[dict[str, str]]] = field(default_factory=list)
 
+    def each_part(self, name: str) -> list[pl.LazyFrame]:
+        """What each chunk kept under a name, in the order of the input."""
+        return [pl.scan_ipc(self.job.part(name, number), glob=False) for number in range(len(self.job.pieces))]
+
     def parts(self, name: str) -> pl.LazyFrame:
-        """What the chunks kept under a name, in the order of the input."""
-        paths = [self.job.part(name, number) for number in range(len(self.job.pieces))]
-        return pl.concat([pl.scan_ipc(path, glob=False) for path in paths], how="diagonal_relaxed", parallel=False)
+        """The same as one frame."""
+        return pl.concat(self.each_part(name), how="diagonal_relaxed", parallel=False)
 
     def write(self, report: Report, frame: pl.DataFrame) -> None:
         report.conform(frame).write_parquet(self.job.folder / report.file)

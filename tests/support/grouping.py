@@ -23,7 +23,7 @@ def in_groups(policies, config, *, may_reject=False):
     reserves = screened.valuation.reserves.with_columns(rounded(pl.col(AMOUNTS)))
     reserves = with_all_measures(reserves, screened.valuation)
     sums = cell_sums(screened.valuation, reserves, kinds_taken(config.grouping))
-    valued = group_valuation(merge(sums.lazy()), assumptions)
+    valued = group_valuation(merge([sums]), assumptions)
     totals = reserves.group_by("product").agg(
         rounded(pl.col(measures(assumptions)).sum()), policies=pl.col("count").sum()
     )

@@ -29,7 +29,7 @@ def conclude(draft: Draft) -> None:
         for report in (GROUPS, RECONCILIATION):
             draft.write(report, report.empty())
         return
-    sums = merge(draft.parts("cells"))
+    sums = merge(part.collect() for part in draft.each_part("cells"))
     valued = group_valuation(sums, assumptions)
     draft.write(GROUPS, valued.groups)
     draft.write(RECONCILIATION, reconcile(valued, _totals(draft), assumptions))

@@ -70,10 +70,7 @@ def in_file(spoil):
 
 
 def first_chunk_twice(part):
-    def spoil(parts, draft, name):
-        return pl.concat([parts, pl.scan_ipc(draft.job.part(name, 0))]) if name == part else parts
-
-    return after(Draft, "parts", spoil)
+    return after(Draft, "each_part", lambda parts, _, name: [*parts, parts[0]] if name == part else parts)
 
 
 def sums_in_cents(parsed, *_):
