@@ -51,7 +51,8 @@ class Cells:
 
     def blocks(self) -> Iterator[tuple[slice, slice, Self]]:
         """Runs of contracts small enough to hold year by year: their rows, their cells' rows, and their cells."""
-        cuts = _cuts(self.contracts.term)
+        states = 4 if self.contracts.has_second_life.any() else 1
+        cuts = _cuts(self.contracts.term, _BLOCK_SIZE // states)
         cell_cuts = np.searchsorted(self.contract, cuts)
         for block in range(len(cuts) - 1):
             rows, cell_rows = slice(*cuts[block : block + 2]), slice(*cell_cuts[block : block + 2])
@@ -59,16 +60,16 @@ class Cells:
             yield rows, cell_rows, cells
 
 
-def _cuts(term: Ints) -> Ints:
+def _cuts(term: Ints, size: int) -> Ints:
     """Where each block starts, and where the last ends."""
     edges = run_edges(term)
-    if len(edges) - 1 <= 2 * (term.sum() // _BLOCK_SIZE + 1):
+    if len(edges) - 1 <= 2 * (term.sum() // size + 1):
         # Each block can have one term, and then needs no masks.
         spans = pairwise(edges)
-        cuts = np.concatenate([np.arange(start, stop, _BLOCK_SIZE // max(term[start], 1)) for start, stop in spans])
+        cuts = np.concatenate([np.arange(start, stop, size // max(term[start], 1)) for start, stop in spans])
     else:
         ends = np.cumsum(term)
-        cuts = np.searchsorted(ends, np.arange(0, ends[-1], _BLOCK_SIZE))
+        cuts = np.searchsorted(ends, np.arange(0, ends[-1], size))
     return np.unique([0, *cuts, len(term)])
 
 

@@ -51,6 +51,13 @@ class Model:
             targets |= {target: model.within_term(chance) for target, chance in targets.items()}
         return model
 
+    def first_years(self, years: int) -> Self:
+        """The model for payments that all end within so many years."""
+        if 4 * years > 3 * self.years:  # this one has its factors already
+            return self
+        moves = {state: {target: chance[:years] for target, chance in of.items()} for state, of in self.moves.items()}
+        return type(self)(self.contracts, years, moves)
+
     @property
     def year(self) -> Ints:
         return policy_years(self.years)
@@ -81,6 +88,11 @@ class Model:
         """v p(j, j), by state."""
         return {state: (1 - self.leaving(state)) * self.discount for state in self.moves}
 
+    @cached_property
+    def discounted(self) -> Moves:
+        """v p(j, k)."""
+        return {of: {to: chance * self.discount for to, chance in moves.items()} for of, moves in self.moves.items()}
+
     def present_values(self, payments: Payments) -> dict[int, Floats]:
         """V(j) `[anniversary, contract]` of each state that has anything to come, by Thiele's difference equation."""
         values: dict[int, Floats] = {}
@@ -100,12 +112,15 @@ class Model:
         for target, chance in self.moves[state].items():
             if (state, target) in payments.on_move:
                 parts.append(chance * (payments.on_move[state, target] * self._delay(target)))
+            share = payments.after_death if target == DEAD else 1.0
             # A disablement is paid for with the value of its own claim, which depends on the year in which it begins.
-            if target in values and target != DISABLED:
+            if target in values and target != DISABLED and np.any(share):
                 worth = values[target][1:]
                 if instalments and target in payments.while_in:
                     worth = worth + instalments.beta * payments.while_in[target]
-                parts.append(chance * worth * (self.discount * (payments.after_death if target == DEAD else 1.0)))
+                parts.append(self.discounted[state][target] * worth)
+                if np.any(share != 1):
+                    parts[-1] *= share
         return sum(parts[1:], parts[0]) if parts else None
 
     def _delay(self, target: int) -> Floats:

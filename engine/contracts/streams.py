@@ -9,6 +9,7 @@ from ...schemas.kinds import ALIVE, DEAD, DISABLED
 from ..numerics.arrays import Floats, Ints, has_any, ratio
 from . import amounts
 from .amounts import Yearly
+from .contract import Contracts
 from .disability import claim_values
 from .instalments import Instalments, instalments
 from .model import Model, Payments
@@ -32,34 +33,47 @@ class Streams(NamedTuple):
 
 def payments(model: Model, wanted: Collection[str] = Streams._fields) -> dict[str, Payments]:
     """The benefits and premiums, and each other of the wanted `Streams` that the contracts have a use for."""
+    return over_the_term(model, wanted) | over_the_premium_term(model, wanted)
+
+
+def over_the_term(model: Model, wanted: Collection[str]) -> dict[str, Payments]:
     contracts, product, expenses = model.contracts, model.contracts.product, model.contracts.basis.config.expenses
     claim, claim_costs = claim_values(contracts, model.years) if contracts.kind.insures_disability else (None, None)
+    streams, surrender = {"benefits": _benefits(model, claim)}, None if product.tariff else product.config.surrender
+    has_costs = expenses.administration or expenses.administration_later or expenses.per_policy
+    if (has_costs or (surrender and surrender.paid_up_cost)) and "all_years" in wanted:
+        streams["all_years"] = _costs(model, claim_costs)
+    if has_any(contracts.refund):
+        refunded, deducted = amounts.refunds(contracts, model.years, contracts.premium_term)
+        streams["refunds"] = _refund(model, refunded)
+        if has_any(contracts.refund_less_income):
+            streams["deductions"] = _refund(model, deducted)
+        if (extra_years := _extra_years(contracts)).any():
+            streams["extra_refunds"] = _refund(model, amounts.refunds(contracts, model.years, extra_years)[0])
+    return streams
+
+
+def over_the_premium_term(model: Model, wanted: Collection[str]) -> dict[str, Payments]:
+    """The streams that end with the premiums, so that a model of those years is enough for them."""
+    contracts, product, expenses = model.contracts, model.contracts.product, model.contracts.basis.config.expenses
     paying, surrender = contracts.premium_term, None if product.tariff else product.config.surrender
-    extra_years = contracts.extra_premium_term * (contracts.extra_premium_term < paying)
     premium_years = {"premiums": paying}
-    if extra_years.any():
+    if (extra_years := _extra_years(contracts)).any():
         premium_years["extra_premiums"] = extra_years
     if (product.tariff or product.basis).config.expenses.zillmer == "full_preliminary_term":
         premium_years["first_premium"] = np.minimum(paying, 1)
     if surrender and surrender.spread_years and surrender.spread == "annuity" and "spread_premiums" in wanted:
         premium_years["spread_premiums"] = np.minimum(paying, surrender.spread_years)
     parts = _instalments(model, contracts.premium_frequency) if (contracts.premium_frequency > 1).any() else None
-
-    streams = {"benefits": _benefits(model, claim)}
-    streams |= {name: _premiums(model, years, parts) for name, years in premium_years.items()}
+    streams = {name: _premiums(model, years, parts) for name, years in premium_years.items()}
     if expenses.administration_later != expenses.administration and "paying_years" in wanted:
         streams["paying_years"] = Payments(dict.fromkeys(amounts.living(contracts).costs, 1.0 * (model.year < paying)))
-    has_costs = expenses.administration or expenses.administration_later or expenses.per_policy
-    if (has_costs or (surrender and surrender.paid_up_cost)) and "all_years" in wanted:
-        streams["all_years"] = _costs(model, claim_costs)
-    if has_any(contracts.refund):
-        refunded, deducted = amounts.refunds(contracts, model.years, paying)
-        streams["refunds"] = _refund(model, refunded)
-        if has_any(contracts.refund_less_income):
-            streams["deductions"] = _refund(model, deducted)
-        if extra_years.any():
-            streams["extra_refunds"] = _refund(model, amounts.refunds(contracts, model.years, extra_years)[0])
     return streams
+
+
+def _extra_years(contracts: Contracts) -> Ints:
+    """The years of an extra premium that ends before the premiums do; 0 for any other."""
+    return contracts.extra_premium_term * (contracts.extra_premium_term < contracts.premium_term)
 
 
 def _benefits(model: Model, claim: Floats | None) -> Payments:
@@ -74,7 +88,9 @@ def _benefits(model: Model, claim: Floats | None) -> Payments:
         # A short last year pays its share of the time that is left after the waiting.
         waiting = unpaid / contracts.payment_frequency
         length = ratio(np.maximum(length - waiting, 0.0), 1 - waiting)
-    income = {state: amount * length for state, amount in amounts.income(contracts, year).items()}
+    income = amounts.income(contracts, year)
+    if np.ndim(length):
+        income = {state: amount * length for state, amount in income.items()}
     # A guarantee holds only for an annuity that has started.
     started = year >= contracts.deferral if has_any(contracts.guarantee_years) else 1.0
     parts = _instalments(model, contracts.payment_frequency, unpaid) if income else None

@@ -79,6 +79,7 @@ def step_sums(old: Side, new: Side) -> tuple[pl.DataFrame, pl.Series]:
 
 def _sum(products: pl.Series, step: str, policies: Floats, amounts: Floats) -> pl.DataFrame:
     rows = pl.DataFrame({"product": products, "policies": policies, "amount": amounts})
+    rows = rows.filter((policies != 0) | (amounts != 0))  # most steps touch few rows
     # In cents, so that amounts which are whole cents stay so.
     in_cents = pl.col("amount") * 100
     amount = in_cents.round() if step in ("opening", "exits", "new_business", "closing") else in_cents

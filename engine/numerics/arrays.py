@@ -16,6 +16,10 @@ _TABLE_PER_ROW = 4
 _LARGEST_KEY = 2**62
 _SLICE = 2**15
 
+# glibc hands freed memory back to the system, beyond twice the largest block that it has seen freed (see mallopt(3)).
+# Fetching it again for every array doubles the kernel's time, so let it see a large block. Elsewhere this does nothing.
+np.empty(31 * 2**20, np.uint8)
+
 
 def distinct(columns: Iterable[Ints | Floats | Bools], rows: int) -> tuple[Ints, Ints]:
     """Number the distinct rows: each row's number, and for each number one row that has it.
@@ -154,6 +158,8 @@ def pick(values: NDArray[Any], places: slice | Ints | Bools) -> Any:
         return values[..., places]
     taken = np.flatnonzero(places) if places.dtype == bool else places.astype(np.int64, copy=False)
     if is_uniform(values):
+        if len(taken) <= values.shape[-1]:
+            return values[..., : len(taken)]
         return np.broadcast_to(values[..., :1], (*values.shape[:-1], len(taken)))
     return values.take(taken, axis=-1)
 

@@ -91,8 +91,10 @@ def of_stream(summed: pl.DataFrame, stream: str) -> tuple[Floats, Sums]:
 def estimated_changes(summed: pl.DataFrame, shift: float, recalculated: bool) -> dict[str, float]:
     """By method, the change in one product's reserve, from its `SUMS`. NaN where the method's condition fails."""
 
+    streams = {name: of_stream(summed, name) for name in ([REPRICED] if recalculated else Sides._fields)}
+
     def change(method: str, stream: str) -> float:
-        interest, sums = of_stream(summed, stream)
+        interest, sums = streams[stream]
         return fsum(FORMULAS[method].value(sums, relative_shift(interest, interest + shift)) - sums.b0)
 
     if recalculated:

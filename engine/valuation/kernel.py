@@ -10,7 +10,7 @@ from ...schemas.kinds import ALIVE, FIRST, SECOND
 from ..contracts.cells import Cells
 from ..contracts.contract import Contracts
 from ..contracts.model import Model
-from ..contracts.streams import Streams, payments
+from ..contracts.streams import Streams, over_the_premium_term, over_the_term
 from ..numerics.arrays import Floats, Ints, distinct, has_any
 
 
@@ -43,13 +43,15 @@ def _in_blocks(cells: Cells, wanted: Collection[str]) -> Values:
     current = defaultdict[str, Floats](lambda: np.zeros((2, len(cells))))
     for rows, cell_rows, block in cells.blocks():
         model, state = Model.of(block.contracts), block.contracts.state
-        places, of_contracts = anniversaries(block, model.years), np.arange(2 * len(state)).reshape(2, -1)
+        paying = model.first_years(max(int(block.contracts.premium_term.max()), 1))
         # Premiums were set with both lives alive. A claim has none, and needs no rates of the living.
         at_issue = np.where((state == FIRST) | (state == SECOND), ALIVE, state)
-        for name, stream in payments(model, wanted).items():
-            by_state = model.present_values(stream)
-            early[name][:, rows] = in_states(by_state, at_issue, of_contracts)
-            current[name][:, cell_rows] = in_states(by_state, state[block.contract], places)
+        for part, streams in ((model, over_the_term), (paying, over_the_premium_term)):
+            places, of_contracts = anniversaries(block, part.years), np.arange(2 * len(state)).reshape(2, -1)
+            for name, stream in streams(part, wanted).items():
+                by_state = part.present_values(stream)
+                early[name][:, rows] = in_states(by_state, at_issue, of_contracts)
+                current[name][:, cell_rows] = in_states(by_state, state[block.contract], places)
     return Values(*(streams_of(values, step) for values in (early, current) for step in (0, 1)))
 
 

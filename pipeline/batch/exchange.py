@@ -24,14 +24,14 @@ def through_bucket(folder: Path, value_chunks: Callable[[str], Iterator[None]]) 
     exchange = job.exchange
 
     def send(number: int) -> None:
-        piece = job.pieces[number]
+        piece, key = job.pieces[number], exchange / f"piece-{number}"
+        if piece.offset is None:
+            key.upload(piece.path)
+            return
         with scratch_folder() as scratch:
-            if piece.offset is None:
-                pl.scan_ipc(piece.path, glob=False).sink_ipc(scratch / "piece", compression="lz4")
-            else:
-                rows = pl.scan_parquet(piece.path, glob=False, hive_partitioning=False).slice(piece.offset, piece.rows)
-                rows.sink_parquet(scratch / "piece", compression="snappy")
-            (exchange / f"piece-{number}").upload(scratch / "piece")
+            rows = pl.scan_parquet(piece.path, glob=False, hive_partitioning=False).slice(piece.offset, piece.rows)
+            rows.sink_parquet(scratch / "piece", compression="snappy")
+            key.upload(scratch / "piece")
 
     # No input is among these: each lies in a folder of its own.
     tables = (path for path in folder.rglob("*") if WORK not in path.relative_to(folder).parts)

@@ -60,7 +60,7 @@ def read_ids(piece: Piece, config: Config) -> pl.Series:
 
 
 def read_piece(piece: Piece, config: Config) -> Parsed:
-    frame = _collect(piece.scan(), piece)
+    frame = _collect(piece.scan(), piece).rechunk()  # once, or each later step makes a copy of its own
     absent = [name for name in config.input.carry if CARRIED + name not in frame.columns]  # as in model points
     frame = frame.with_columns(pl.lit(None, pl.String).alias(CARRIED + name) for name in absent)
     carried = pl.DataFrame({name: _joinable(frame[CARRIED + name]) for name in config.input.carry})

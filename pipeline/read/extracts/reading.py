@@ -120,7 +120,7 @@ def _spill(chunks: Iterator[pl.DataFrame], file: str, stem: Path, survey: Survey
 
     def keep(chunk: pl.DataFrame, path: Path) -> Piece:
         watched = chunk.drop(_free_text(chunk))
-        survey.observe(watched, chunk[ROW]).write_ipc(path)
+        survey.observe(watched, chunk[ROW]).write_ipc(path, compression="lz4")
         return Piece(file, path, chunk[ROW][0], len(chunk))
 
     kept: list[Future[Piece]] = []
