@@ -98,17 +98,16 @@ def _number(key: Ints, size: int) -> tuple[Ints, Ints]:
         return key, first
     bits = rows.bit_length()
     if size >= _LARGEST_KEY >> bits:
-        places, values = _hashed(key)
-        rank = np.empty(len(values), np.int64)
-        rank[pl.Series(values).arg_sort().to_numpy()] = np.arange(len(values))
-        return _number(rank.take(places), len(values))
-    # With the row number in the low bits, a plain sort does the work of the much slower argsort.
-    order = np.arange(rows)
-    key <<= bits
-    key |= order
-    key.sort()
-    np.bitwise_and(key, (1 << bits) - 1, out=order)
-    key >>= bits
+        order = key.argsort()
+        key = key.take(order)
+    else:
+        # With the row number in the low bits, a plain sort does the work of the much slower argsort.
+        order = np.arange(rows)
+        key <<= bits
+        key |= order
+        key.sort()
+        np.bitwise_and(key, (1 << bits) - 1, out=order)
+        key >>= bits
     key[order], starts = runs(key)
     return key, order.take(starts)
 
