@@ -1,4 +1,4 @@
-"""Whole runs of 1, 10 and 50 million policies, beside polars copying their `reserves.parquet`. Needs 10 GB of disk."""
+"""Whole runs of up to 100 million policies, beside polars copying their files. Needs 20 GB of disk."""
 
 import shutil
 import sys
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import polars as pl
-from harness import DECKUNG, Usage, run_usage, usage, write_endowments, write_sample
+from harness import Usage, run_usage, usage, write_endowments, write_sample
 
 MILLION = 1_000_000
 COPY = "import sys, polars; polars.scan_parquet(sys.argv[1]).sink_parquet(sys.argv[2], compression=sys.argv[3])"
@@ -30,14 +30,10 @@ def beside_copy(name: str, config: Path, run: Usage) -> str:
 
 
 def measure(scratch: Path) -> Iterator[str]:
-    yield f"deckung --help: {min(usage(DECKUNG, '--help').seconds for _ in range(3)):.2f} s"
-    small = best_run(write_sample(scratch / "sample", 10_000), repeats=5).seconds
-    imports = min(usage(sys.executable, "-c", "import polars, pandera.polars").seconds for _ in range(5))
-    yield f"init's 10,000 policies: {small:.1f} s; {small / imports:.1f} times importing polars and pandera"
     runs = {}
-    for millions in (1, 10, 50):
+    for millions in (1, 10, 100):
         config = write_endowments(scratch / "book", millions * MILLION)
-        runs[millions] = run = best_run(config, repeats=1 if millions == 50 else 2)
+        runs[millions] = run = best_run(config, repeats=1 if millions == 100 else 2)
         if millions != 10:
             yield f"{millions} million endowments: {run.seconds:.1f} s, {run.gigabytes:.2f} GB"
             continue
@@ -46,7 +42,7 @@ def measure(scratch: Path) -> Iterator[str]:
         pl.scan_parquet(csv.with_suffix(".parquet")).sink_csv(csv)
         text = best_run(config, "--policies", csv)
         yield f"  from CSV: {text.seconds:.1f} s, {text.gigabytes:.2f} GB; {text.seconds / run.seconds:.2f} times that"
-    for small, large in ((1, 10), (10, 50)):
+    for small, large in ((1, 10), (10, 100)):
         seconds, gigabytes = (
             (more - less) / (large - small) for less, more in zip(runs[small], runs[large], strict=True)
         )
@@ -60,3 +56,6 @@ def measure(scratch: Path) -> Iterator[str]:
         floor = usage(sys.executable, "-c", CONVERT, csv, copy).seconds
         floor += usage(sys.executable, "-c", COPY, reserves, copy, "zstd").seconds
         yield f"  {run.seconds / floor:.1f} times polars turning the CSV into Parquet, plus that copy ({floor:.1f} s)"
+        earlier = (config.parent / "run").rename(config.parent / "earlier")
+        moved = run_usage(config, "--date", "2027-12-31", "--previous", earlier)
+        yield f"  with --previous: {moved.seconds / run.seconds:.2f} times as long, {moved.gigabytes:.2f} GB"
