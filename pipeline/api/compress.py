@@ -33,6 +33,8 @@ from ..read.assumptions import restore_assumptions
 _CANDIDATES, _LONGEST = 20_000, 50
 # A year with less than this, and with less than this share of the largest year, is measured against that much.
 _SMALL_AMOUNT, _SMALL_SHARE = 10_000.0, 0.01
+# But at least against this much for each product: rounding its twelve months to cents can come to 0.01 % of it.
+_ROUNDING = 600.0
 # What a measure counts beside that of one year. Where points are short, the totals are the last to suffer.
 _TOTAL, _SPARE = 10.0, 1e-4
 
@@ -55,7 +57,7 @@ def compress(folder: Path, points: int) -> ModelPoints:
         written, years = _as_written(folder, assumptions)
     book |= {name: total for name, total in written.items() if name not in book}
     unfitted = {name: in_scenario(UNFITTED.name, name) for name in ("reserve", BEST_ESTIMATE) if name in book}
-    sizes = _sizes(book)
+    sizes = _sizes(book, len(manifest["products"]))
     if rows > points:
         candidates = _weighted(_screened(candidates, assumptions), book, sizes, years, points)
     found = _totals(_screened(candidates, assumptions), years)
@@ -137,12 +139,13 @@ def _as_written(folder: Path, assumptions: Assumptions) -> tuple[dict[str, float
     return written, years
 
 
-def _sizes(book: dict[str, float]) -> dict[str, float]:
+def _sizes(book: dict[str, float], products: int) -> dict[str, float]:
     """What each error is relative to. The last years' amounts dwindle to nothing, where cents would be large errors."""
     sizes = {name: abs(total) for name, total in book.items()}
     for flow in YEARLY:
         names = [name for name in book if name.startswith(f"{flow}:")]
-        least = min(_SMALL_AMOUNT, _SMALL_SHARE * max((sizes[name] for name in names), default=0.0))
+        largest = max((sizes[name] for name in names), default=0.0)
+        least = min(_SMALL_AMOUNT, max(_SMALL_SHARE * largest, _ROUNDING * products))
         sizes |= {name: max(sizes[name], least) for name in names}
     return {name: max(size, 1.0) for name, size in sizes.items()}
 

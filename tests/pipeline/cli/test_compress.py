@@ -85,6 +85,16 @@ def test_without_a_projection_it_fits_the_reserve(tmp_path, capsys):
     assert compress(run, 40, tmp_path / "points.csv", capsys)[1]["points"] == 40
 
 
+def test_the_rounding_of_a_small_books_months_is_no_miss(tmp_path, capsys):
+    products = {f"P{number}": {"kind": "whole_life", "basis": "main"} for number in range(8)}
+    lives = ({"product": f"P{n % 8}", "entry_age": 20 + n % 41, "elapsed_months": 7 * n % 311} for n in range(400))
+    rows = [life | {"sum_insured": 10_000, "premium_frequency": 12} for life in lives]
+    basis = {"interest": 0.02, "expenses": {"per_policy": 20}}
+    run = valued(tmp_path, rows, basis=basis, products=products, projection={"basis": "main"}).out
+    code, answer, _ = compress(run, 300, tmp_path / "points.csv", capsys)
+    assert (code, answer["points"] < 300) == (0, True)
+
+
 @pytest.mark.parametrize(
     ("out", "message"), [("policies.csv", "holds no model points"), ("run/p.csv", "inside the run"), ("p.txt", ".csv")]
 )
