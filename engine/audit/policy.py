@@ -116,6 +116,8 @@ class Policy:
     def _entry_age(self, prefix: str) -> int:
         if prefix + "entry_age" in self.given:
             return self.given[prefix + "entry_age"]
+        if prefix + "birth_date" not in self.given:  # a second life that has died needs no age
+            return self._entry_age("")
         born, issued = self.given[prefix + "birth_date"], self.given["issue_date"]
         rule = self.assumptions.config.bases[self.product.basis].age_rule
         if rule == "calendar_year":

@@ -55,7 +55,9 @@ class Reserve:
 
     @cached_property
     def refunds(self) -> list[float]:
-        return refunds(self.payments, self.tariff.refunded_premium)
+        policy = self.payments.policy
+        as_paid = policy.basis.premium == "contract" and policy.terms["refund"] == "gross_premiums"
+        return refunds(self.payments, self.tariff.contract_premium if as_paid else self.tariff.refunded_premium)
 
     def refund(self, year: int) -> float:
         return self.refunds[year] if year < len(self.refunds) else 0.0

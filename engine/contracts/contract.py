@@ -112,7 +112,11 @@ class Contracts:
         product = replace(self.product, basis=basis, reserve_basis=None, tariff=self.basis)
         # A term that is written for a lifelong kind stood for the end of the tariff's table.
         term = np.broadcast_to(THROUGHOUT, len(self)) if self.kind.term == "lifelong" else self.written_term
-        return replace(self, product=product, interest=np.broadcast_to(basis.interest, len(self)), written_term=term)
+        booked = replace(self, product=product, interest=np.broadcast_to(basis.interest, len(self)), written_term=term)
+        if not has_any(self.refund_less_income):
+            return booked
+        as_paid = self.own_premium & (self.refund == GROSS_REFUND)
+        return replace(booked, refunded_per_sum=np.where(as_paid, self.premium_per_sum, self.refunded_per_sum))
 
     @property
     def basis(self) -> Basis:

@@ -108,12 +108,18 @@ def _from_file(contracts: Contracts, tariff: Premium) -> Premium:
 
 
 def with_own_costs(pricing: Pricing, contracts: Contracts) -> Pricing:
-    """The tariff's premiums, with the costs of the reserve basis on which the contracts are."""
+    """The tariff's premiums, with the costs of the reserve basis on which the contracts are.
+
+    Where that basis counts on the file's premium, a refund of gross premiums returns it, in every measure.
+    """
     kept, gross = 1 - contracts.basis.config.expenses.collection, _from_file(contracts, pricing.gross)
+    plans = pricing.plans
+    if (as_paid := contracts.own_premium & (contracts.refund == GROSS_REFUND)).any():
+        plans = {name: replace(of, refunded=np.where(as_paid, gross.level, of.refunded)) for name, of in plans.items()}
     paying, paid_up = running_costs(contracts, len(gross.level))
     amounts = {"premium": kept * gross.level, "extra_premium": kept * gross.extra}
-    plan = replace(pricing.plans["net_reserve"], **amounts, cost_paying=paying, cost_paid_up=paid_up)
-    return replace(pricing, plans=pricing.plans | {"gross_reserve": plan})
+    plan = replace(plans["net_reserve"], **amounts, cost_paying=paying, cost_paid_up=paid_up)
+    return replace(pricing, plans=plans | {"gross_reserve": plan})
 
 
 def _premium(needed: Floats, worth: Floats, years: Ints) -> Floats:

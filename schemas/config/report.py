@@ -7,7 +7,7 @@ from pydantic import field_validator
 
 from ..errors import suggestion
 from ..policies import COLUMNS
-from ..reports.reserves import RESERVES
+from ..reports.reserves import BEST_ESTIMATE, RESERVES
 from ..reports.totals import TOTALS
 from .section import Section
 
@@ -25,10 +25,10 @@ class ReportConfig(Section):
         """Those of `by`, each once, but for `product`, which always comes first."""
         return [name for name in dict.fromkeys(self.by) if name != "product"]
 
-    def check_columns(self, carried: Collection[str]) -> None:
+    def check_columns(self, carried: Collection[str], *, projected: bool) -> None:
         known = dict.fromkeys([*carried, *COLUMNS, *RESERVES.columns])
         for name in self.columns:
-            if name.casefold() in TOTALS.columns:
+            if name.casefold() in (*TOTALS.columns, *[BEST_ESTIMATE] * projected):
                 raise ValueError(
                     f'report.by: {TOTALS.file} has a column "{name}" already. '
                     f"Carry the extract's column under another name in [input], and give that name here."

@@ -94,7 +94,7 @@ class Config(Section):
         for scenario in self.sensitivities:
             scenario.check_products(self.products)
         check_projection(self.projection, self.products, self.bases, self.sensitivities)
-        self.report.check_columns(self.input.carry)
+        self.report.check_columns(self.input.carry, projected=self.projection is not None)
         return self
 
     @field_validator("sensitivities")
