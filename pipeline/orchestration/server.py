@@ -12,11 +12,13 @@ from urllib.parse import urlsplit
 from urllib.request import getproxies
 
 import httpx
+import polars as pl
 from filelock import FileLock
 from prefect.client.orchestration import get_client
 from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, get_current_settings, temporary_settings
 
 from ...schemas.errors import InputError, TemporaryError
+from ...schemas.policies import COLUMNS, policy_schema
 from ..batch.progress import current_progress
 from ..read.files.environment import environment_kept
 from . import switch_telemetry_off
@@ -127,6 +129,9 @@ def _start(scheduling: bool) -> EmbeddedServer:
             start_new_session=True,
         )
         assert process.stdout is not None
+        if not scheduling:
+            # pandera takes a second to load, which the server's start has to spare.
+            policy_schema().validate(pl.DataFrame(schema={name: of.dtype for name, of in COLUMNS.items()}))
         try:
             url = f"http://127.0.0.1:{int(process.stdout.readline())}/api"
             # The port listens already, so this waits in its queue until the server is up.
