@@ -54,7 +54,9 @@ def _processor_times(name: str, path: Path) -> str:
         with patch.multiple(extracts, collect=lambda chunk: None, conclude=lambda draft: None):
             return seconds(ignore=UNREAD)
 
-    return " ".join(f"{min(times):.2f}" for times in zip(*((seconds(), unchecked()) for _ in range(3)), strict=True))
+    # Each goes first in turn, since a run pays for the memory that the one before it gave back.
+    turns = [(seconds(), unchecked()) if turn % 2 else (unchecked(), seconds())[::-1] for turn in range(8)]
+    return " ".join(f"{min(times):.2f}" for times in zip(*turns, strict=True))
 
 
 def text_against_parquet(scratch: Path) -> Iterator[str]:
