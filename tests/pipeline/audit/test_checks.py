@@ -7,6 +7,7 @@ import pytest
 
 from deckung.engine.contracts import amounts
 from deckung.engine.valuation.book import Book
+from deckung.pipeline.folder.contents import scan
 from deckung.pipeline.folder.draft import Draft
 from deckung.schemas.config.checks import FINDINGS
 from deckung.schemas.kinds import DEAD
@@ -33,7 +34,7 @@ def test_what_is_lost_on_the_way_to_the_file_is_missed(tmp_path, monkeypatch, sp
     def write_spoilt(draft, report):
         write_parts(draft, report)
         if report.name == "reserves":
-            draft.write(report, spoil(draft.scan(report)).collect())
+            draft.write(report, spoil(scan(draft.job.folder, report)).collect())
 
     monkeypatch.setattr(Draft, "write_parts", write_spoilt)
     assert set(failed_checks(valued(tmp_path, THREE))) == checks

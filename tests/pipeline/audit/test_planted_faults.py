@@ -9,6 +9,7 @@ from deckung.engine.contracts import model
 from deckung.engine.tables.table import Table
 from deckung.engine.valuation import book, portfolio, screening
 from deckung.pipeline.batch import stages
+from deckung.pipeline.folder.contents import scan
 from deckung.pipeline.folder.draft import Draft
 from support.audits import failed_checks, valued
 from support.builders import ENDOWMENT
@@ -64,7 +65,7 @@ def in_reserves(factor, rows):
 def in_file(spoil):
     def rewrite(_, draft, report):
         if report.name == "reserves":
-            draft.write(report, spoil(draft.scan(report)).collect())
+            draft.write(report, spoil(scan(draft.job.folder, report)).collect())
 
     return after(Draft, "write_parts", rewrite)
 
