@@ -33,6 +33,7 @@ class Reserve:
     measure: str
     tariff: Tariff
     payments: Payments
+    is_reported: bool = False  # and not only a step towards a dividend reserve or a surrender value
 
     @cached_property
     def premium(self) -> Premium:
@@ -56,7 +57,7 @@ class Reserve:
     @cached_property
     def refunds(self) -> list[float]:
         policy = self.payments.policy
-        as_paid = policy.basis.premium == "contract" and policy.terms["refund"] == "gross_premiums"
+        as_paid = self.is_reported and policy.basis.premium == "contract" and policy.terms["refund"] == "gross_premiums"
         return refunds(self.payments, self.tariff.contract_premium if as_paid else self.tariff.refunded_premium)
 
     def refund(self, year: int) -> float:

@@ -39,7 +39,9 @@ class Trace:
         ends = [self.payments]
         if curve is not None:
             ends = self._from_both_anniversaries(forward_rates(self.policy.assumptions.curves[curve]))
-        return {name: Interpolation([Reserve(name, self.tariff, of) for of in ends]) for name in MEASURES}
+        return {
+            name: Interpolation([Reserve(name, self.tariff, of, is_reported=True) for of in ends]) for name in MEASURES
+        }
 
     @property
     def booked(self) -> Interpolation:
@@ -51,7 +53,7 @@ class Trace:
         if (course := reference_rates(self.payments.policy)) is None:
             return None
         ends = self._from_both_anniversaries(course)
-        return Interpolation([Reserve(self.booked.opening.measure, self.tariff, of) for of in ends])
+        return Interpolation([Reserve(self.booked.opening.measure, self.tariff, of, is_reported=True) for of in ends])
 
     @cached_property
     def guarantees(self) -> Guarantees | None:

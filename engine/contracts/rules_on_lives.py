@@ -56,8 +56,13 @@ def second_life(frame: Frame) -> Iterator[Rule]:
     yield Rule("alive", KNOWN & ~two & (alive == "second"), "this policy has no second life")
     joint = frame.product(lambda of: of.config.lives == "first_death")
     yield Rule("alive", needed & joint & (alive != "both"), "a first_death policy ends with the first death")
-    reason = "in_payment means that nobody is left, but alive names a life; for a survivor's pension, write active"
-    yield Rule("alive", two & ~needed & ~joint & alive.is_not_null(), reason)
+    reason = (
+        "in_payment means that nobody is left, but alive names a life; for the pension of one who lives, write active"
+    )
+    matters = two | frame.kind(lambda kind: kind.is_life_annuity)
+    # A first_death policy is in payment while one of its lives is left.
+    named = alive.is_not_null() & ~(joint & (alive != "both"))
+    yield Rule("alive", matters & named & (given("status") == "in_payment"), reason)
 
 
 def _lacks(product: Product, risk_class: str | None, code: int, keys: tuple[str, ...]) -> bool:

@@ -32,6 +32,9 @@ def varied(frame: Frame) -> Iterator[Rule]:
 
     years, refunds = pl.col("refund_years"), given("refund") != "none"
     lasts = refunds & ((years == THROUGHOUT) | (elapsed < years)) & (frame.filled("status", "") != "in_payment")
+    # It was paid on the death that ended the premiums.
+    alive, reversionary = frame.filled("alive", "both"), frame.product(lambda of: of.config.lives == "reversionary")
+    lasts &= ~((reversionary & (alive != "both")) | ((frame.filled("survivor_share", 0.0) > 0) & (alive == "second")))
     reason = "the refund needs the premiums that were paid: give the premium_term, and the status active"
     yield Rule("refund", lasts & (pl.col("written_premium_term") == 0), reason)
     shorter = pl.col("refund_less_income") & given("extra_premium_years").is_not_null()

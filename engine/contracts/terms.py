@@ -156,7 +156,7 @@ def _refund(policies: pl.DataFrame, assumptions: Assumptions) -> dict[str, pl.Ex
     less_income = refunds & given(policies, "refund_less_income").fill_null(False)
     deferral = given(policies, "deferral").fill_null(0)
     # A pension that is listed without its deferral and its premiums has left the refund behind.
-    running = (_premium_term(policies, assumptions) == 0) & ~less_income
+    running = (given(policies, "premium_term").fill_null(0) == 0) & ~less_income
     until_start = per_product(assumptions, lambda of: of.kind.is_life_annuity) & ((deferral > 0) | running)
     usual = pl.when(until_start).then(deferral).otherwise(THROUGHOUT)
     terms = {"refund_years": pl.when(refunds).then(pl.coalesce(given(policies, "refund_years"), usual)).otherwise(0)}

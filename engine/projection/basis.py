@@ -47,7 +47,8 @@ def on_basis(tariff: Contracts, basis: Basis) -> Contracts:
         interest = tariff.interest + (basis.interest - tariff.basis.interest)
     # Payments are discounted from the balance date here, not along the kernel's path of interest.
     product = replace(tariff.product, reserve_basis=replace(basis, path=None))
-    return replace(replace(tariff, product=product).as_booked(), interest=interest)
+    moved = replace(tariff, product=product).as_booked()
+    return replace(moved, interest=interest, refunded_per_sum=tariff.refunded_per_sum)
 
 
 def with_lives_for(valuation: Valuation, policies: pl.DataFrame, bases: Iterable[tuple[str, Basis]]) -> Valuation:
