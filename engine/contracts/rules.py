@@ -107,10 +107,10 @@ def _disablement(frame: Frame) -> Iterator[Rule]:
     name, since, insured = "disabled_since", given("disabled_since"), frame.kind(lambda of: of.insures_disability)
     undated = insured & (given("status") == "disabled") & frame.blank(name, "disabled_months")
     yield Rule(name, undated, "a disabled life needs the date disabled_since, or disabled_months")
-    reason = "status is blank or paid_up, but {} is given; write disabled, or active for a life that has recovered"
-    unclear = insured & (frame.filled("status", "paid_up") == "paid_up")
-    yield Rule("status", unclear & since.is_not_null(), reason.format(name))
-    yield Rule("status", unclear & (given("disabled_months") > 0) & frame.blank(name), reason.format("disabled_months"))
+    reason = "status is blank, but {} is given; write disabled, or active for a life that has recovered"
+    yield Rule("status", insured & since.is_not_null() & frame.blank("status"), reason.format(name))
+    months = insured & (given("disabled_months") > 0) & frame.blank("status", name)
+    yield Rule("status", months, reason.format("disabled_months"))
     yield Rule(name, since > frame.assumptions.config.valuation_date, "disabled_since is after the balance date")
     yield Rule(name, since < given("issue_date"), "disabled_since is before issue_date")
     start, onset = frame.first(name, "disabled_months"), pl.col("disabled_year")

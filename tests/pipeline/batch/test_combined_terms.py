@@ -81,29 +81,23 @@ def test_the_best_estimate_does_not_depend_on_the_reserve_basis(tmp_path):
 
 
 def test_rows_that_can_be_read_two_ways_are_rejected(tmp_path):
-    tables = {"incidence": "soa:448", "disabled_mortality": "soa:1596"}
     products = {
         "pension": {"kind": "annuity", "guarantee_years": 10},
         "refunded": {"kind": "annuity", "refund": "gross_premiums", "refund_share": 0.5},
-        "disability": {"kind": "disability_annuity"},
         "joint": {"kind": "terme_fixe", "lives": "first_death"},
     }
     joint = {"product": "joint", "term": 20, "second_entry_age": 60, "status": "in_payment"}
-    sick = {"product": "disability", "entry_age": 40, "term": 20, "status": "paid_up"}
     widow = {"product": "refunded", "survivor_share": 0.6, "second_entry_age": 60, "deferral": 10, "status": "paid_up"}
     outcomes = [
         ("refund", {"product": "refunded", "premium_term": 1, "status": "paid_up"}),
         ("refund", widow),
         (None, widow | {"alive": "second"}),
-        ("status", sick | {"disabled_since": date(2025, 1, 1)}),
-        ("status", sick | {"disabled_months": 7}),
-        (None, sick),
         ("alive", {"product": "pension", "status": "in_payment", "alive": "first"}),
         ("alive", joint | {"alive": "both"}),
         (None, joint | {"alive": "second"}),
     ]
     products = {name: keys | {"basis": "main"} for name, keys in products.items()}
-    result = valued(tmp_path, [COUPLE | row for _, row in outcomes], basis=tables, products=products)
+    result = valued(tmp_path, [COUPLE | row for _, row in outcomes], products=products)
     assert list(failed_checks(result)) == ["max_rejects"]
     rejected = [(f"P{number}", column) for number, (column, _) in enumerate(outcomes) if column]
     assert result.report("rejects").select("policy_id", "column").rows() == rejected
