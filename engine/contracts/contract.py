@@ -1,13 +1,14 @@
 """Contracts: what a policy's value per unit sum depends on, apart from the time in force."""
 
 from dataclasses import dataclass, fields, replace
+from itertools import pairwise
 from typing import Annotated, Any, Self, get_args
 
 import numpy as np
 
 from ...schemas.kinds import ALIVE, DEAD, DISABLED, FIRST, SECOND, Kind
 from ...schemas.policies import AGE_LIMIT, COLUMNS
-from ..numerics.arrays import Bools, Floats, Ints, has_any, is_uniform, pick
+from ..numerics.arrays import Bools, Floats, Ints, has_any, is_uniform, pick, run_edges, uniform
 from ..numerics.caching import cached_property
 from ..numerics.recursion import policy_years
 from .assumptions import SEX_CODES, Basis, Product
@@ -19,6 +20,7 @@ THROUGHOUT = -1
 LEVEL, DECREASING, LOAN = (COLUMNS["cover"].choices.index(name) for name in ("level", "decreasing", "loan"))
 NO_REFUND, GROSS_REFUND, NET_REFUND = range(len(COLUMNS["refund"].choices))
 _RATING = "rating"
+_FEW_RUNS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +87,8 @@ class Contracts:
         """Contracts from arrays or single values. What is not given has its default, and the basis's interest."""
         given = CONTRACT_COLUMNS | {"interest": product.basis.interest} | columns
         arrays = {name: np.asarray(values, type(CONTRACT_COLUMNS[name])) for name, values in given.items()}
-        return cls(product, **{name: np.broadcast_to(values, size) for name, values in arrays.items()})
+        sized = (np.broadcast_to(of, size) if of.ndim else uniform(of, size) for of in arrays.values())
+        return cls(product, **dict(zip(arrays, sized, strict=True)))
 
     def __len__(self) -> int:
         return len(self.entry_age)
@@ -237,9 +240,10 @@ class Contracts:
         start = self.deferral if self.kind.is_life_annuity else np.broadcast_to(0, len(self))
         if (codes == codes[0]).all():
             return self.basis.table(codes[0], key).rates(age, years, self.issue_year, start)
-        rates = np.empty((years, len(self)))
-        for code in np.unique(codes):
-            lives = codes == code
+        rates, edges = np.empty((years, len(self))), run_edges(codes)
+        # Contracts are mostly in the order of their tables, and a slice is filled far more quickly than a mask.
+        runs = [(codes[start], slice(start, stop)) for start, stop in pairwise(edges[: _FEW_RUNS + 1])]
+        for code, lives in runs if len(edges) <= _FEW_RUNS + 1 else ((of, codes == of) for of in np.unique(codes)):
             rates[:, lives] = self.basis.table(code, key).rates(age[lives], years, self.issue_year[lives], start[lives])
         return rates
 

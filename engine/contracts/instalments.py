@@ -30,11 +30,9 @@ def instalments(frequency: Ints, interest: Floats, fractional: str, unpaid: Ints
     number, first = distinct((column.ravel() for column in columns), columns[0].size)
     m, rate, skipped = (column.flat[first] for column in columns)
     # Summed term by term, since the closed forms are 0/0 at zero interest.
-    certain, lost_on_death = np.zeros(len(m)), np.zeros(len(m))
-    for instalment in range(m.max()):
-        value = np.where((instalment < m) & (instalment >= skipped), (1 + rate) ** (-instalment / m) / m, 0.0)
-        certain += value
-        lost_on_death += value * instalment / m
+    instalment = np.arange(m.max())[:, None]
+    value = np.where((instalment < m) & (instalment >= skipped), (1 + rate) ** (-instalment / m) / m, 0.0)
+    certain, lost_on_death = value.cumsum(axis=0)[-1], (value * instalment / m).cumsum(axis=0)[-1]
     beta, number = lost_on_death * (1 + rate), number.reshape(columns[0].shape)
     return Instalments((certain - lost_on_death + beta)[number], beta[number])
 

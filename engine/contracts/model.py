@@ -3,14 +3,14 @@
 After its term a contract stands still: nobody moves, nothing is paid, and nothing is discounted.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from ...schemas.kinds import ALIVE, DEAD, DISABLED, FIRST, SECOND
-from ..numerics.arrays import Bools, Floats, Ints, has_any
+from ..numerics.arrays import Bools, Floats, Ints, has_any, pick
 from ..numerics.caching import cached_property
 from ..numerics.recursion import policy_years, present_values
 from . import disability
@@ -22,6 +22,8 @@ from .ratings import rated_rates
 # p(j, k): for each state j in which a policy is in force, the chance of moving within the year to each other state k.
 # A move leads only to a state that is listed later, or not at all.
 Moves = dict[int, dict[int, Floats]]
+# From each contract's own rate of interest to another.
+OtherRate = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +53,18 @@ class Model:
             targets |= {target: model.within_term(chance) for target, chance in targets.items()}
         return model
 
-    def first_years(self, years: int) -> Self:
-        """The model for payments that all end within so many years."""
-        if 4 * years > 3 * self.years:  # this one has its factors already
+    def over_premiums_of(self, contracts: Contracts, column: Ints) -> Self:
+        """The model for the premium term of contracts that each move as one of these, the one in its `column`."""
+        years, are_own = max(int(contracts.premium_term.max()), 1), contracts is self.contracts
+        if are_own and 4 * years > 3 * self.years:  # this one has its factors already
             return self
-        moves = {state: {target: chance[:years] for target, chance in of.items()} for state, of in self.moves.items()}
-        return type(self)(self.contracts, years, moves)
+        rows = slice(None) if are_own else column
+        moves = {state: {to: pick(of[:years], rows) for to, of in row.items()} for state, row in self.moves.items()}
+        return type(self)(contracts, years, moves)
+
+    def at(self, rate: OtherRate) -> Self:
+        """The same moves at another rate of interest."""
+        return replace(self, contracts=replace(self.contracts, interest=rate(self.contracts.interest)))
 
     @property
     def year(self) -> Ints:

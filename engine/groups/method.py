@@ -10,7 +10,7 @@ from ...schemas.config.grouping import Grouping
 from ...schemas.kinds import ALIVE, FIRST, SECOND, Kind
 from ..contracts.assumptions import SEX_CODES, Product
 from ..contracts.contract import THROUGHOUT, Contracts
-from ..numerics.arrays import Bools, Floats, Ints, distinct
+from ..numerics.arrays import Bools, Floats, Ints, distinct, whole_sums
 from ..numerics.caching import cached_property
 from .commutation import STEP, Commutation, commutation
 from .payments import Amounts, CellReserves, ReservePart
@@ -142,10 +142,10 @@ def sum_groups(method: Method, reserves: CellReserves, options: Grouping, taken:
     group, first = distinct((key[taken] for key in keys.values()), len(taken))
     by_attained_age = "select_duration" in keys
     age = (cells.contracts.entry_age[cells.contract] + cells.elapsed * by_attained_age)[taken]
-    youngest, oldest, exact = age[first], age[first], np.zeros(len(first), np.int64)
+    youngest, oldest = age[first], age[first]
     np.minimum.at(youngest, group, age)
     np.maximum.at(oldest, group, age)
-    np.add.at(exact, group, summed.whole(reserves.measure)[taken])
+    exact = whole_sums(summed.whole(reserves.measure)[taken], group, len(first))
     amounts = reserves.amounts(method.form.amounts)
     members = Members(reserves, options, taken, group, taken[first], age, Ages(youngest, oldest), amounts)
 

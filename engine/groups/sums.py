@@ -15,7 +15,7 @@ from ..contracts.assumptions import Assumptions, Basis
 from ..contracts.cells import CELL_COLUMNS, Cells, arrange
 from ..contracts.contract import CONTRACT_COLUMNS, RATING_COLUMNS
 from ..contracts.streams import Streams
-from ..numerics.arrays import Floats, Ints, distinct, run_edges
+from ..numerics.arrays import Floats, Ints, distinct, run_edges, whole_sums
 from ..numerics.caching import cached_property
 from ..numerics.money import fixed, from_fixed, rounded
 from ..valuation.book import Book
@@ -61,7 +61,7 @@ def cell_sums(valuation: Valuation, reserves: pl.DataFrame, taken: Callable[[Kin
     wanted = np.concatenate([np.empty(0, bool), *by_book])
 
     def total(whole: Ints | int) -> Ints:
-        return _totals(whole, arrangement.cell, len(wanted))[wanted]
+        return whole_sums(whole, arrangement.cell, len(wanted))[wanted]
 
     sums = {"rows": total(1)}
     for name in (*measures(assumptions), PREMIUM):
@@ -75,12 +75,6 @@ def cell_sums(valuation: Valuation, reserves: pl.DataFrame, taken: Callable[[Kin
         keys["interest"] = np.array([of.basis.interest for of in assumptions.products])[keys["product_code"]]
     narrow = {name: key.astype(np.int32) if key.dtype.kind == "i" else key for name, key in keys.items()}
     return pl.DataFrame(narrow | sums)
-
-
-def _totals(whole: Ints | int, cell: Ints, cells: int) -> Ints:
-    totals = np.zeros(cells, np.int64)
-    np.add.at(totals, cell, whole)
-    return totals
 
 
 def _sizes(valuation: Valuation) -> Iterator[tuple[str, Floats]]:
@@ -126,7 +120,7 @@ def _added_up(parts: list[pl.DataFrame]) -> pl.DataFrame:
 
     keys = {name: column(name) for name in _KEYS if name in rows.columns}
     cell, first = distinct(keys.values(), len(rows))
-    sums = {name: _totals(column(name), cell, len(first)) for name in rows.columns if name not in keys}
+    sums = {name: whole_sums(column(name), cell, len(first)) for name in rows.columns if name not in keys}
     return pl.DataFrame({name: key.take(first) for name, key in keys.items()} | sums)
 
 

@@ -4,31 +4,47 @@ B_p is the coefficient of (-y)^p in the value at the rate i + y (1 + i). It is r
 rates close together, so it holds for whatever the kernel values: instalments, payment at death, claims within claims.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 from math import fsum
 
 import polars as pl
 
+from ..contracts.model import OtherRate
+from ..contracts.streams import Streams
 from ..interest.series import FORMULAS, Sums, relative_shift
 from ..numerics.arrays import Floats
 from ..numerics.money import fixed, from_fixed
 from ..valuation.book import Book
 from ..valuation.holding import Holding
-from ..valuation.kernel import value_cells
+from ..valuation.kernel import value_at_rates
 from .sides import Sides, repriced, sides
 
 # The step in y. Rounding and truncation then each cost B_3 about 1 part in 10^5, and the lower sums far less.
-_STEP, NUDGES = 2.0**-14, range(-2, 3)
+_STEP = 2.0**-14
 # The stream of the whole reserve with premiums that move with the rate. It has both signs, so only Taylor applies.
 REPRICED = "repriced"
 TAYLOR = tuple(method for method in FORMULAS if method.startswith("taylor"))
 SUMS = {"product": pl.String, "stream": pl.String, "interest": pl.Float64, **dict.fromkeys(Sums._fields, pl.Int128)}
 
 
+def _nudge(steps: int) -> OtherRate:
+    return lambda interest: interest + steps * _STEP * (1 + interest)
+
+
+# The rates on both sides of a contract's own, in rising order.
+NUDGES = [_nudge(steps) for steps in (-2, -1, 1, 2)]
+
+
 def stream_sums(holding: Holding, with_repriced: bool) -> pl.DataFrame:
     """`SUMS`: for each stream and rate, the policies' B_0 to B_3 added up in fixed point."""
     base = holding.book
-    books = [_nudged(base, steps, with_repriced) if steps else base for steps in NUDGES]
+    cells, wanted = base.cells, Streams._fields if with_repriced else base.booked_streams
+    books = [
+        Book(cells.on(replace(cells.contracts, interest=rate(cells.contracts.interest))), values, base.pricing)
+        for rate, values in zip(NUDGES, value_at_rates(cells, NUDGES, wanted), strict=True)
+    ]
+    books.insert(len(NUDGES) // 2, base)
     by_rate = [sides(base, book.values.now, book.values.next) for book in books]
     streams = {name: [getattr(side, name) for side in by_rate] for name in Sides._fields}
     if with_repriced:
@@ -37,38 +53,31 @@ def stream_sums(holding: Holding, with_repriced: bool) -> pl.DataFrame:
 
 
 def summed_streams(holding: Holding, streams: dict[str, list[Floats]]) -> pl.DataFrame:
-    """The same from each stream's coefficients at the rates of `NUDGES`."""
-    base = holding.book
-    interest = base.cells.contracts.interest
-    one_rate = interest.min() == interest.max()
-    parts = []
-    for stream, values in streams.items():
-        amounts = pl.DataFrame(dict(zip(Sums._fields, map(holding.amounts, _sums(*values)), strict=True)))
-        # A premium that has no value a step away leaves its sums blank, and so the formulas too.
-        whole = amounts.select(fixed(pl.all().fill_nan(None)))
-        if one_rate:
-            summed = whole.select(complete_sum()).with_columns(interest=interest[0])
-        else:
-            rates = interest[base.cells.contract].take(holding.cell)
-            summed = whole.with_columns(interest=rates).group_by("interest").agg(complete_sum())
-        parts.append(summed.with_columns(product=pl.lit(base.product.name), stream=pl.lit(stream)).select(*SUMS))
-    return pl.concat(parts)
+    """The same from each stream's coefficients at the rates of `NUDGES`, with those at its own in the middle."""
+    cells, rows = holding.book.cells, []
+    amounts = {
+        f"{stream} {name}": holding.amounts(coefficients)
+        for stream, values in streams.items()
+        for name, coefficients in _sums(*values)._asdict().items()
+    }
+    # A premium that has no value a step away leaves its sums blank, and so the formulas too.
+    whole, interest = pl.LazyFrame(amounts, nan_to_null=True).select(fixed(pl.all())), cells.contracts.interest
+    if interest.min() == interest.max():
+        summed = whole.select(complete_sum(amounts), interest=interest[0])
+    else:
+        rates = interest[cells.contract].take(holding.cell)
+        summed = whole.with_columns(interest=rates).group_by("interest").agg(complete_sum(amounts))
+    for row in summed.collect(engine="in-memory").iter_rows(named=True):
+        for stream in streams:
+            sums = (row[f"{stream} {name}"] for name in Sums._fields)
+            rows.append((holding.book.product.name, stream, row["interest"], *sums))
+    return pl.DataFrame(rows, SUMS, orient="row")
 
 
-def complete_sum() -> pl.Expr:
-    """Each of B_0 to B_3 added up; blank if any term is."""
-    sums = pl.col(Sums._fields)
+def complete_sum(names: Iterable[str] = Sums._fields) -> pl.Expr:
+    """Each of these columns added up; blank if any term is."""
+    sums = pl.col(list(names))
     return pl.when(sums.null_count() == 0).then(sums.sum())
-
-
-def nudged_rate(interest: Floats, steps: int) -> Floats:
-    return interest + steps * _STEP * (1 + interest)
-
-
-def _nudged(book: Book, steps: int, for_pricing: bool) -> Book:
-    contracts = book.cells.contracts
-    cells = book.cells.on(replace(contracts, interest=nudged_rate(contracts.interest, steps)))
-    return Book(cells, value_cells(cells) if for_pricing else value_cells(cells, book.booked_streams), book.pricing)
 
 
 def _sums(far_below: Floats, below: Floats, value: Floats, above: Floats, far_above: Floats) -> Sums:

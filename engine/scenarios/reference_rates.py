@@ -4,7 +4,6 @@ His sums B_p here count no payment as later than the end of the years at the ref
 """
 
 from collections.abc import Iterator
-from functools import partial
 from math import fsum, isfinite
 from typing import Any
 
@@ -13,13 +12,14 @@ import polars as pl
 
 from ...schemas.reports.interest_reserve import INTEREST_RESERVE
 from ..contracts.assumptions import Assumptions
+from ..contracts.model import OtherRate
 from ..interest.series import FORMULAS, relative_shift
 from ..numerics.arrays import Floats
 from ..numerics.money import from_cents, total_cents
 from ..valuation.holding import Holding
-from ..valuation.interest_reserve import NearRate, at_near_rates, capped_at, exceeds, increase
+from ..valuation.interest_reserve import at_near_rates, capped_at, exceeds, increase
 from ..valuation.portfolio import Valuation
-from .interest import NUDGES, SUMS, complete_sum, nudged_rate, of_stream, summed_streams
+from .interest import NUDGES, SUMS, complete_sum, of_stream, summed_streams
 from .sides import Sides, sides
 
 _SHIFTS = (-0.01, 0.0, 0.01)
@@ -37,8 +37,8 @@ def reference_totals(valuation: Valuation) -> tuple[pl.DataFrame, pl.DataFrame]:
         rates = [round(basis.reference_rate + shift, 12) for shift in _SHIFTS]
         # The basis's own rate has been valued for the reserves.
         biting = [rate for rate in rates[::2] if exceeds(book, rate).any()]
-        nudges = [partial(nudged_rate, steps=steps) for steps in NUDGES if steps and exceeds(book, rates[1]).any()]
-        near_rates: list[NearRate] = [*map(capped_at, biting), *nudges]
+        nudges = NUDGES if exceeds(book, rates[1]).any() else []
+        near_rates: list[OtherRate] = [*map(capped_at, biting), *nudges]
         values = at_near_rates(book, near_rates, basis.config.interest_reserve.years) if near_rates else []
         added = {rate: holding.amounts(increase(book, of)) for rate, of in zip(biting, values, strict=False)}
         added[rates[1]] = valuation.at_reference_rate.take(holding.rows) - holding.measure
@@ -46,7 +46,7 @@ def reference_totals(valuation: Valuation) -> tuple[pl.DataFrame, pl.DataFrame]:
             totals += _totals(holding, floored, rate, added.get(rate, 0.0))
         if nudges:
             by_rate = values[len(biting) :]
-            by_rate.insert(NUDGES.index(0), (book.values.now, book.values.next))
+            by_rate.insert(len(NUDGES) // 2, (book.values.now, book.values.next))
             both = [sides(book, *streams) for streams in by_rate]
             sums.append(summed_streams(holding, {name: [getattr(of, name) for of in both] for name in Sides._fields}))
     return pl.DataFrame(totals, schema=TOTALS, orient="row"), pl.concat(sums)

@@ -1,24 +1,21 @@
 """The reserve at another rate of interest for some years after the balance date, with the premiums unchanged."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ...schemas.kinds import DEAD
 from ..contracts.amounts import Yearly
-from ..contracts.model import Model
+from ..contracts.model import Model, OtherRate
 from ..contracts.streams import Streams, payments
 from ..numerics.arrays import Bools, Floats, Ints
 from .book import Book
 from .kernel import anniversaries, in_states, streams_of, value_cells
 
-# From each contract's own rate to that of the years after the balance date.
-NearRate = Callable[[Floats], Floats]
 
-
-def capped_at(reference_rate: float) -> NearRate:
+def capped_at(reference_rate: float) -> OtherRate:
     return lambda interest: np.minimum(interest, reference_rate)
 
 
@@ -33,7 +30,7 @@ def increase(book: Book, streams: tuple[Streams, Streams]) -> Floats:
     return np.array([plan.reserve(other) - plan.reserve(at) for other, at in zip(streams, own, strict=True)])
 
 
-def at_near_rates(book: Book, rates: Sequence[NearRate], years: int) -> list[tuple[Streams, Streams]]:
+def at_near_rates(book: Book, rates: Sequence[OtherRate], years: int) -> list[tuple[Streams, Streams]]:
     """For each of some rates, the values at t and at t + 1 with that rate for so many years from then.
 
     Let W be the value at that rate for ever. Then the value sought is W(t), plus V - W at the end of those years for
@@ -56,7 +53,7 @@ def at_near_rates(book: Book, rates: Sequence[NearRate], years: int) -> list[tup
             # Costs follow a death by a rule of their own.
             chances["all_years"] = _chances(own, state, start, span, streams["all_years"].after_death)
         for rate, figures in zip(rates, found, strict=True):
-            near = Model(replace(contracts, interest=rate(contracts.interest)), own.years, own.moves)
+            near = own.at(rate)
             discount = near.contracts.discount[block.contract] ** span
             for name, stream in payments(near, wanted).items():
                 for_ever = near.present_values(stream)
@@ -69,7 +66,7 @@ def at_near_rates(book: Book, rates: Sequence[NearRate], years: int) -> list[tup
     return [(streams_of(figures, 0), streams_of(figures, 1)) for figures in found]
 
 
-def along_path(book: Book, rate: NearRate, years: int) -> tuple[Streams, Streams]:
+def along_path(book: Book, rate: OtherRate, years: int) -> tuple[Streams, Streams]:
     """The same by discounting year by year, which holds for any contract but takes far longer."""
     cells = book.cells
     basis = replace(

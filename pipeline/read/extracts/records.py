@@ -39,13 +39,19 @@ class Records:
         for block in blocks:
             if self._is_regular(block):
                 # Behind an empty line, so that polars takes no first bytes for a mark of compression.
+                quote = '"' if b'"' in block else None
                 frame = pl.read_csv(
-                    b"\n" + block, skip_lines=1, has_header=False, separator=self.delimiter, schema=self._schema
+                    b"\n" + block,
+                    skip_lines=1,
+                    has_header=False,
+                    separator=self.delimiter,
+                    quote_char=quote,
+                    schema=self._schema,
                 )
                 rows = pl.int_range(line, line + len(frame), eager=True)
                 line += len(frame)
                 padded = not block.isascii() or b" " in block or (self.delimiter != "\t" and b"\t" in block)
-                padded = padded or (b'"' in block and b'""' in block)
+                padded = padded or (quote is not None and b'""' in block)
                 yield self._finished(frame.with_columns(rows.alias(ROW), pl.lit(None, pl.String).alias(FAULT)), padded)
             else:
                 line = yield from self._read_slowly(block, blocks, line)

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from ....engine.numerics.arrays import whole_sums
 from ....engine.numerics.money import cents, from_cents
 from ...folder.draft import Chunk, Draft
 from .. import plots
@@ -27,8 +28,7 @@ def collect(chunk: Chunk) -> None:
     keys += chunk.reserves["elapsed_years"].to_numpy()
     reserves = chunk.reserves.select(cents(pl.col("reserve"))).to_series().to_numpy()
     rows = np.bincount(keys)
-    sums, used = np.zeros_like(rows), np.flatnonzero(rows)
-    np.add.at(sums, keys, reserves)  # several times as fast as polars' group_by on so few small keys
+    sums, used = whole_sums(reserves, keys, len(rows)), np.flatnonzero(rows)
     chunk.keep(_PART, pl.DataFrame({"key": used, "reserve": sums[used]}))
 
 
