@@ -1,13 +1,13 @@
 """From one run's reserve to the next's. Each step is worked out on its own, and what is left is `unexplained`."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
 import numpy as np
 import polars as pl
+from polars.selectors import by_name
 
-from ...schemas.policies import AGE_LIMIT
 from ...schemas.reports.movement import STEPS
 from ..audit.comparison import HALF_CENT, rounding_tolerance
 from ..contracts.assumptions import Assumptions
@@ -17,31 +17,12 @@ from ..numerics.dates import months_between
 from ..numerics.money import cents, fixed, from_cents, from_fixed, rounded
 from ..valuation.portfolio import Valuation
 from ..valuation.screening import screen
-from ..valuation.totals import booked_measure
 from .roll_forward import CLOCK, roll_forward
+from .sides import ADDED, MEASURE, Side, value_alike
 
-_ADDED = ("floors", "interest_reserve")
+_SUMS = {"product": pl.String, "step": pl.String, "policies": pl.Int128, "amount": pl.Int128}
 _KEY = ["policy_id", "product"]
 _EXPLAINED = STEPS[: STEPS.index("unexplained")]
-
-
-@dataclass(frozen=True, eq=False)
-class Side:
-    """Some rows of one run: their policy columns, and what `with_written` adds."""
-
-    rows: pl.DataFrame
-    assumptions: Assumptions
-    uncorrected: bool = False  # whether the run is of format 1, some of whose figures have since been corrected
-
-
-def with_written(policies: pl.DataFrame, reserves: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
-    """The policies with their `reserve` as it was written, and the parts of it that are `_ADDED` to the measure."""
-    measure, floored = (booked_measure(assumptions, floored=floored) for floored in (False, True))
-    # A run of format 1 has neither, but may have carried columns of these names.
-    in_use = any(of.config.surrender or of.booked_on.config.interest_reserve for of in assumptions.products)
-    surrender, interest = (pl.col(name) if in_use else pl.lit(0.0) for name in ("surrender_floor", "interest_reserve"))
-    written = reserves.select("count", "reserve", floors=floored - measure + surrender, interest_reserve=interest)
-    return policies.drop("file", "row", "booked_reserve", strict=False).with_columns(written)
 
 
 def step_sums(old: Side, new: Side) -> tuple[pl.DataFrame, pl.Series]:
@@ -53,7 +34,7 @@ def step_sums(old: Side, new: Side) -> tuple[pl.DataFrame, pl.Series]:
     pairs = keys[0].join(keys[1], on=_KEY, suffix="_new", maintain_order="left")
     # A row that stands for fewer policies than before has lost some, and one for more has gained some.
     kept = np.minimum(pairs["count"].to_numpy(), pairs["count_new"].to_numpy())
-    steps, stayers = [], []
+    sums, stayers = [], []
     for side, places, level, change, sign in (
         (old, pairs["index"], "opening", "exits", -1),
         (new, pairs["index_new"], "closing", "new_business", 1),
@@ -61,30 +42,39 @@ def step_sums(old: Side, new: Side) -> tuple[pl.DataFrame, pl.Series]:
         count, reserve = side.rows["count"].to_numpy(), side.rows["reserve"].to_numpy()
         staying = np.zeros(len(count))
         staying[places.to_numpy()] = kept
-        steps.append(_sum(side.rows["product"], level, count, reserve))
-        steps.append(_sum(side.rows["product"], change, count - staying, sign * reserve * (1 - staying / count)))
-        share = pl.lit(pl.Series(kept)) / pl.col("count")
-        rows = side.rows[places].with_columns(pl.col("reserve", *_ADDED) * share, count=kept)
+        steps = {level: (count, reserve), change: (count - staying, sign * reserve * (1 - staying / count))}
+        sums.append(_sums(side.rows["product"], steps, in_whole_cents=True))
+        # A partition has few products, so that many columns are blank throughout. They would only be carried along.
+        rows = side.rows.drop(column.name for column in side.rows if column.null_count() == len(column) > 0)[places]
+        amounts = by_name("reserve", *ADDED, MEASURE, require_all=False).as_expr()
+        rows = rows.with_columns(amounts * (pl.lit(pl.Series(kept)) / pl.col("count")), count=kept)
         stayers.append(replace(side, rows=rows))
 
     before, after = (side.rows["reserve"].to_numpy() for side in stayers)
     changes = _changes(*stayers) if len(pairs) else {}
-    for name, amounts in changes.items():
-        steps.append(_sum(pairs["product"], name, kept * (np.abs(amounts) >= HALF_CENT), amounts))
     size = np.maximum.reduce([stayers[1].rows["sum_insured"].to_numpy() * kept, np.abs(before), np.abs(after)])
     astray = np.abs(after - before - sum(changes.values())) > 2 * rounding_tolerance(size)
-    steps.append(_sum(pairs["product"], "unexplained", kept * astray, np.zeros(len(pairs))))
-    return pl.concat(steps), pairs["policy_id"].filter(astray)
+    steps = {name: (kept * (np.abs(amounts) >= HALF_CENT), amounts) for name, amounts in changes.items()}
+    sums.append(_sums(pairs["product"], steps | {"unexplained": (kept * astray, np.zeros(len(pairs)))}))
+    return pl.concat(sums), pairs["policy_id"].filter(astray)
 
 
-def _sum(products: pl.Series, step: str, policies: Floats, amounts: Floats) -> pl.DataFrame:
-    rows = pl.DataFrame({"product": products, "policies": policies, "amount": amounts})
-    rows = rows.filter((policies != 0) | (amounts != 0))  # most steps touch few rows
-    # In cents, so that amounts which are whole cents stay so.
-    in_cents = pl.col("amount") * 100
-    amount = in_cents.round() if step in ("opening", "exits", "new_business", "closing") else in_cents
-    sums = rows.group_by("product").agg(fixed(pl.col("policies")).sum(), fixed(amount).sum())
-    return sums.with_columns(step=pl.lit(step))
+def _sums(products: pl.Series, steps: dict[str, tuple[Floats, Floats]], in_whole_cents: bool = False) -> pl.DataFrame:
+    """From each step's policies and amounts, row by row."""
+    figures = {}
+    for step, (policies, amounts) in steps.items():
+        if policies.any() or amounts.any():
+            # In cents, so that amounts which are whole cents stay so.
+            figures[f"{step} amount"] = np.rint(amounts * 100) if in_whole_cents else amounts * 100
+            figures[f"{step} policies"] = policies
+    whole = pl.LazyFrame({"product": products, **figures}).with_columns(fixed(pl.exclude("product")))
+    rows = [
+        (row["product"], step, row[f"{step} policies"], row[f"{step} amount"])
+        for row in whole.group_by("product").sum().collect(engine="in-memory").iter_rows(named=True)
+        for step in steps
+        if f"{step} amount" in row
+    ]
+    return pl.DataFrame(rows, _SUMS, orient="row")
 
 
 def _changes(old: Side, new: Side) -> dict[str, Floats]:
@@ -92,35 +82,17 @@ def _changes(old: Side, new: Side) -> dict[str, Floats]:
     config = old.assumptions.config.model_copy(update={"valuation_date": new.assumptions.config.valuation_date})
     old_basis = replace(old.assumptions, config=config)
     changes, rolled, reached = _pass_time(old, new, old_basis)
-    on_new_basis = _measure(new.rows, new.assumptions)
-    on_old_basis = on_new_basis if _value_alike(old_basis, new.assumptions) else _measure(new.rows, old_basis)
+    on_new_basis = new.rows[MEASURE].to_numpy()
+    on_old_basis = on_new_basis if value_alike(old_basis, new.assumptions) else _measure(new.rows, old_basis)
     # Where the old basis cannot value the new terms, they are the cause, unless it cannot value the old ones either.
     on_old_basis = np.where(np.isnan(on_old_basis), np.where(reached, on_new_basis, rolled), on_old_basis)
     changes["altered_policies"] = np.nan_to_num(on_old_basis - rolled)
     changes["change_of_basis"] = np.nan_to_num(on_new_basis - on_old_basis) + changes.pop("curve_roll")
-    changes |= {name: (new.rows[name] - old.rows[name]).to_numpy() for name in _ADDED}
+    changes |= {name: (new.rows[name] - old.rows[name]).to_numpy() for name in ADDED}
     if old.uncorrected:
         as_written = _measure(old.rows, replace(old.assumptions, uncorrected=True))
         changes["correction"] = np.nan_to_num(_measure(old.rows, old.assumptions) - as_written)
     return changes
-
-
-def _value_alike(old: Assumptions, new: Assumptions) -> bool:
-    """Whether no policy can have another measure on one than on the other."""
-
-    def figures(of: Assumptions) -> list[Floats]:
-        phases = [phase for table in of.tables.values() for phase in (table, table.deferred) if phase]
-        return [*(phase.layers() for phase in phases), *(curve.forwards(AGE_LIMIT) for curve in of.curves.values())]
-
-    if any(getattr(old.config, key) != getattr(new.config, key) for key in ("bases", "products", "ratings")):
-        return False
-    before, after = figures(old), figures(new)
-    same = (np.array_equal(one, other, equal_nan=True) for one, other in zip(before, after, strict=True))
-    return (list(old.tables), list(old.curves), len(before)) == (
-        list(new.tables),
-        list(new.curves),
-        len(after),
-    ) and all(same)
 
 
 def _pass_time(old: Side, new: Side, old_basis: Assumptions) -> tuple[dict[str, Floats], Floats, Bools]:
@@ -154,7 +126,10 @@ def _months_in_force(rows: pl.DataFrame) -> Floats:
 
 
 def _value(rows: pl.DataFrame, assumptions: Assumptions) -> tuple[Valuation, Bools]:
-    screened, valued = screen(rows.drop("reserve", *_ADDED), assumptions), np.ones(len(rows), bool)
+    screened, valued = (
+        screen(rows.drop("reserve", *ADDED, MEASURE, strict=False), assumptions),
+        np.ones(len(rows), bool),
+    )
     valued[screened.problems["index"].to_numpy()] = False
     return screened.valuation, valued
 

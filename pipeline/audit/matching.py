@@ -3,20 +3,18 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import polars as pl
-import pyarrow as pa
 
 from ...engine.audit.comparison import HALF_CENT
+from ..folder.dealing import Shares
 
 EXAMPLES = 20
 SHARE_ROWS = 250_000
-_MOST_SHARES = 200  # each is an open file
 # Figures that are not rounded, such as a duration, may differ in their last digits from one processor to the next.
 _RELATIVE_NOISE, _ABSOLUTE_NOISE = 1e-9, 1e-12
 _SIDES = ("first", "second")
@@ -67,26 +65,17 @@ def _common(first: pl.DataType, second: pl.DataType) -> pl.DataType:
 def _shares(frames: list[pl.LazyFrame], keys: list[str]) -> Iterator[list[pl.DataFrame]]:
     """Both frames, a share of the keys at a time. Large ones are first dealt out into temporary files."""
     rows = [frame.select(pl.len()).collect().item() for frame in frames]
-    count = min(math.ceil(max(rows) / SHARE_ROWS), _MOST_SHARES)
+    count = math.ceil(max(rows) / SHARE_ROWS)
     if count <= 1 or not keys:
         yield [frame.collect() for frame in frames]
         return
     with TemporaryDirectory(prefix="deckung-diff-") as folder:
-        paths = [[Path(folder, f"{side}-{share}.arrows") for share in range(count)] for side in _SIDES]
-        for frame, length, files in zip(frames, rows, paths, strict=True):
-            _deal(frame, length, keys, files)
-        for pair in zip(*paths, strict=True):
-            yield [pl.read_ipc_stream(path.read_bytes()) for path in pair]
-
-
-def _deal(frame: pl.LazyFrame, rows: int, keys: list[str], files: list[Path]) -> None:
-    schema, options = frame.clear().collect().to_arrow().schema, pa.ipc.IpcWriteOptions(compression="lz4")
-    with ExitStack() as stack:
-        writers = [stack.enter_context(pa.ipc.new_stream(str(file), schema, options=options)) for file in files]
-        for start in range(0, rows, SHARE_ROWS):
-            piece = frame.slice(start, SHARE_ROWS).with_columns(share=pl.struct(keys).hash() % len(files)).collect()
-            for (share,), part in piece.partition_by("share", as_dict=True, include_key=False).items():
-                writers[share].write_table(part.to_arrow())
+        dealt = [Shares(Path(folder, side), count) for side in _SIDES]
+        for frame, length, shares in zip(frames, rows, dealt, strict=True):
+            for start in range(0, max(length, 1), SHARE_ROWS):
+                shares.deal(frame.slice(start, SHARE_ROWS).collect(), pl.struct(keys).hash() % count)
+        for share in range(count):
+            yield [shares[share] for shares in dealt]
 
 
 def _compare_share(

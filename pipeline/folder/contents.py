@@ -1,10 +1,11 @@
 """Reading a run's folder, which needs none of the run's inputs."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import polars as pl
+from polars.selectors import by_name
 
 from ...schemas.errors import InputError
 from ...schemas.reports.report import Report
@@ -21,11 +22,20 @@ def count_rows(folder: Path, report: Report) -> int:
     return scan(folder, report).select(pl.len()).collect().item()
 
 
-def valued_rows(folder: Path) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
-    """The policies and their reserves, side by side, in slices of bounded size. There is at least one."""
+def valued_rows(
+    folder: Path, of_policies: Collection[str] | None = None, of_reserves: Collection[str] | None = None
+) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
+    """The policies and their reserves, side by side, in slices of bounded size. There is at least one.
+
+    Each has all its columns, or the id and those of the names given that it has.
+    """
     rows = max(count_rows(folder, POLICIES), count_rows(folder, RESERVES), 1)
+    scans = [
+        scan(folder, report).select(pl.all() if names is None else by_name("policy_id", *names, require_all=False))
+        for report, names in ((POLICIES, of_policies), (RESERVES, of_reserves))
+    ]
     for start in range(0, rows, SLICE_ROWS):
-        policies, reserves = (scan(folder, of).slice(start, SLICE_ROWS).collect() for of in (POLICIES, RESERVES))
+        policies, reserves = (of.slice(start, SLICE_ROWS).collect() for of in scans)
         if not policies["policy_id"].equals(reserves["policy_id"]):
             raise InputError(f"{folder}: {RESERVES.file} does not list the policies of {POLICIES.file}.")
         yield policies, reserves

@@ -1,5 +1,6 @@
 """The movement of the reserve since the run that `--previous` names."""
 
+from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 from pathlib import Path
@@ -7,10 +8,12 @@ from pathlib import Path
 import polars as pl
 
 from ....engine.contracts.assumptions import Assumptions
-from ....engine.movement.steps import Side, add_up_steps, step_sums, with_written
+from ....engine.movement.sides import MEASURE, Side, closing_columns, with_written, written_columns
+from ....engine.movement.steps import add_up_steps, step_sums
 from ....schemas.reports.movement import MOVEMENT
 from ....schemas.reports.reserves import RESERVES
 from ...folder.contents import readable, scan, valued_rows
+from ...folder.dealing import Shares
 from ...folder.draft import Chunk, Draft
 from ...folder.manifest import MANIFEST, changed_files, read_manifest
 from ...folder.previous import open_previous
@@ -20,7 +23,9 @@ PARTITION_ROWS = 250_000
 
 
 def collect(chunk: Chunk) -> None:
-    """Nothing: a policy's earlier row may be anywhere, so the runs are matched once both are written."""
+    """A policy's earlier row may be anywhere, so the runs are matched once both are written."""
+    if chunk.job.previous:
+        chunk.keep(MEASURE, pl.DataFrame({MEASURE: chunk.valuation.booked_measure()}))
 
 
 def conclude(draft: Draft) -> None:
@@ -42,16 +47,24 @@ def conclude(draft: Draft) -> None:
         partition, partitions = _partitioning(previous, draft.joined_folder())
     uncorrected = read_manifest(previous)["format_version"] == 1
 
+    old, new = (Shares(job.work / side, partitions) for side in ("opening", "closing"))
+
+    def deal_closing() -> None:
+        measures, start = draft.parts(MEASURE), 0
+        for rows in _rows(job.folder, job.assumptions, closing_columns(earlier, job.assumptions)):
+            new.deal(rows.hstack(measures.slice(start, len(rows)).collect()), partition)
+            start += len(rows)
+
     def steps_of(number: int) -> tuple[pl.DataFrame, int, list[str]]:
-        old_side = Side(_joined(old[number]), earlier, uncorrected)
-        sums, ids = step_sums(old_side, Side(_joined(new[number]), job.assumptions))
+        sums, ids = step_sums(Side(old[number], earlier, uncorrected), Side(new[number], job.assumptions))
         return sums, len(ids), ids.sort().head(1).to_list()
 
     with ThreadPoolExecutor(job.threads) as pool:
-        closing = pool.submit(_partition, job.folder, job.assumptions, partition, partitions, job.work / "closing")
+        closing = pool.submit(deal_closing)
         with readable(previous):
-            old = _partition(previous, earlier, partition, partitions, job.work / "opening")
-        new = closing.result()
+            for rows in _rows(previous, earlier):
+                old.deal(rows, partition)
+        closing.result()
         sums, counts, examples = zip(*pool.map(steps_of, range(partitions)), strict=True)
     products = list(dict.fromkeys([*job.config.products, *earlier.config.products]))
     draft.write(MOVEMENT, add_up_steps(pl.concat(sums), products))
@@ -77,22 +90,6 @@ def _partitioning(*runs: Path) -> tuple[pl.Expr, int]:
     return (start + pl.col("policy_id").hash() % length) // PARTITION_ROWS, partitions
 
 
-def _partition(
-    run: Path, assumptions: Assumptions, partition: pl.Expr, partitions: int, work: Path
-) -> list[list[Path]]:
-    """Spread a run's rows over files, so that a thread holds one partition at a time."""
-    work.mkdir(exist_ok=True)
-    # Each begins with no rows, so that a partition that gets none still has its columns.
-    files = [[work / "empty.arrow"] for _ in range(partitions)]
-    for number, (policies, reserves) in enumerate(valued_rows(run)):
-        rows = with_written(policies, reserves, assumptions)
-        rows.clear().write_ipc(files[0][0])
-        spread = rows.with_columns(partition=partition)
-        for (place,), part in spread.partition_by("partition", as_dict=True, include_key=False).items():
-            files[place].append(work / f"{place}-{number}.arrow")
-            part.write_ipc(files[place][-1], compression="lz4")
-    return files
-
-
-def _joined(paths: list[Path]) -> pl.DataFrame:
-    return pl.concat([pl.read_ipc(path.read_bytes()) for path in paths], rechunk=True)
+def _rows(run: Path, assumptions: Assumptions, columns: Collection[str] | None = None) -> Iterator[pl.DataFrame]:
+    for policies, reserves in valued_rows(run, columns, written_columns(assumptions)):
+        yield with_written(policies, reserves, assumptions)

@@ -18,7 +18,7 @@ from .parsing import convert, default_column, placeholders
 
 @dataclass(frozen=True)
 class Piece:
-    """Some rows of an extract: a slice of a Parquet file, or the start of an Arrow file in the run's work folder."""
+    """Some rows of an extract: a slice of its Parquet file, or the start of a file that was written for the piece."""
 
     file: str
     path: Path
@@ -34,7 +34,7 @@ class Piece:
     def scan(self) -> pl.LazyFrame:
         """The columns under our names, not yet converted, and `ROW`."""
         if self.offset is None:
-            return pl.scan_ipc(self.path, glob=False).head(self.rows)
+            return pl.scan_parquet(self.path, glob=False, hive_partitioning=False).head(self.rows)
         scan = pl.scan_parquet(self.path, glob=False).slice(self.offset, self.rows)
         scan = scan.select(pl.nth(place).alias(name) for name, place in self.places.items())
         scan = scan.with_columns(pl.lit(value, pl.String).alias(name) for name, value in self.constants.items())

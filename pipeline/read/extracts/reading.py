@@ -120,7 +120,7 @@ def _spill(chunks: Iterator[pl.DataFrame], file: str, stem: Path, survey: Survey
 
     def keep(chunk: pl.DataFrame, path: Path) -> Piece:
         watched = chunk.drop(_free_text(chunk))
-        survey.observe(watched, chunk[ROW]).write_ipc(path, compression="lz4")
+        survey.observe(watched, chunk[ROW]).write_parquet(path, compression="uncompressed", statistics=False)
         return Piece(file, path, chunk[ROW][0], len(chunk))
 
     kept: list[Future[Piece]] = []
@@ -128,7 +128,7 @@ def _spill(chunks: Iterator[pl.DataFrame], file: str, stem: Path, survey: Survey
         for chunk in chunks:
             if kept:
                 kept[-1].result()  # so that chunks do not pile up in memory
-            kept.append(meanwhile.submit(keep, chunk, Path(f"{stem}-{len(kept)}.arrow")))
+            kept.append(meanwhile.submit(keep, chunk, Path(f"{stem}-{len(kept)}.parquet")))
     return [piece.result() for piece in kept]
 
 
