@@ -15,7 +15,7 @@ from ..contracts.assumptions import Assumptions, Product
 from ..numerics.arrays import Floats
 from ..numerics.money import cents, fixed, from_cents, from_fixed, rounded
 from ..valuation.interest_reserve import exceeds
-from .checks import Check, net_premiums, premium_check
+from .checks import NetPremiums, net_premiums
 from .jecklin import JECKLIN
 from .jecklin_borch import JECKLIN_BORCH
 from .karup import DICKMANN, KARUP
@@ -36,27 +36,33 @@ METHODS: dict[str, Method] = {
     "moments": MOMENTS,
 }
 _LINE = ["method", "measure", "product"]
+_CARRIED = {**dict.fromkeys((*_LINE, "reason"), pl.String), "policies": pl.Float64}
 # Groups whose factors are looked up at one time.
 _GROUPS_IN_BATCH = 4096
 _COUNT_DIGITS = 6
 
 
 class GroupValuation(NamedTuple):
-    groups: pl.DataFrame  # the rows of `groups.parquet`
-    # By method, measure and product: how many standard lives are carried exact for each reason.
-    carried: dict[tuple[str, str, str], dict[str, float]]
-    premiums: Check | None = None
+    """Of some products. No group reaches across two, so that each can be valued on a worker of its own."""
+
+    groups: dict[tuple[str, str], pl.DataFrame]  # for each of `lines`, its rows of `groups.parquet`
+    carried: pl.DataFrame  # `_CARRIED`: how many standard lives are carried exact, and why
+    premiums: list[NetPremiums]
+
+
+def lines(assumptions: Assumptions) -> list[tuple[str, str]]:
+    """Each method with each measure, in the order of the reports."""
+    return [(name, measure) for name in assumptions.config.grouping.methods for measure in measures(assumptions)]
 
 
 def kinds_taken(options: Grouping) -> Callable[[Kind], bool]:
     return lambda kind: any(METHODS[name].takes(kind) for name in options.methods)
 
 
-def group_valuation(sums: pl.DataFrame, assumptions: Assumptions) -> GroupValuation:
-    """All methods of the config, from the merged cell sums."""
-    options = _with_mean_age(assumptions.config.grouping, sums)
-    parts: dict[tuple[str, str], list[Columns]] = defaultdict(list)
-    carried: dict[tuple[str, str, str], dict[str, float]] = defaultdict(lambda: defaultdict(float))
+def group_valuation(sums: pl.DataFrame, assumptions: Assumptions, options: Grouping) -> GroupValuation:
+    """All methods of the config, from the merged cell sums of some products. `options` are `with_mean_age`."""
+    parts: dict[tuple[str, str], list[Columns]] = {line: [] for line in lines(assumptions)}
+    carried: dict[tuple[str, str, str, str], float] = defaultdict(float)
     premiums = []
     for summed in summed_books(sums, assumptions):
         product, plans = summed.book.tariff.product, summed.book.pricing.plans
@@ -68,21 +74,22 @@ def group_valuation(sums: pl.DataFrame, assumptions: Assumptions) -> GroupValuat
                 groups, reasons = (is_net and of_net.get(name)) or _apply(METHODS[name], reserves, options)
                 of_net.setdefault(name, (groups, reasons))
                 for reason, policies in reasons.items():
-                    carried[name, measure, product.name][reason] += policies
+                    carried[name, measure, product.name, reason] += policies
                 if groups:
                     labels = {"method": name, "measure": measure, "product": product.name, "basis": product.basis.name}
                     parts[name, measure].append(labels | groups)
-    by_method = ([of for measure in measures(assumptions) for of in parts[name, measure]] for name in options.methods)
-    every = pl.concat([GROUPS.empty(), *(as_rows(of, assumptions) for of in by_method if of)], how="diagonal")
-    return GroupValuation(every, carried, premium_check(premiums))
+    rows = {line: as_rows(of, assumptions) if of else GROUPS.empty() for line, of in parts.items()}
+    reasons_of = pl.DataFrame([(*key, policies) for key, policies in carried.items()], _CARRIED, orient="row")
+    return GroupValuation(rows, reasons_of, premiums)
 
 
-def _with_mean_age(options: Grouping, sums: pl.DataFrame) -> Grouping:
-    """The options, with the portfolio's mean entry age as Borch's x0 unless they give one."""
-    if options.borch_age is not None:
-        return options
-    count = pl.col("count")
-    policies, years = sums.select(count.sum(), years=(count * pl.col("entry_age")).sum()).row(0)
+def needs_mean_age(options: Grouping) -> bool:
+    return "jecklin_borch" in options.methods and options.borch_age is None
+
+
+def with_mean_age(options: Grouping, ages: pl.DataFrame) -> Grouping:
+    """The options, with the whole portfolio's mean entry age as Borch's x0. `ages` are the chunks' `entry_ages`."""
+    policies, years = ages.sum().row(0)
     return options.model_copy(update={"borch_age": round(years / max(policies, 1))})
 
 
@@ -136,13 +143,15 @@ def _batches(groups: pl.DataFrame) -> Iterator[tuple[tuple[str, ...], pl.DataFra
             yield tuple(line), groups[rows[start : start + _GROUPS_IN_BATCH]]
 
 
-def reconcile(valued: GroupValuation, totals: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
+def reconcile(
+    groups: pl.DataFrame, carried: pl.DataFrame, totals: pl.DataFrame, assumptions: Assumptions
+) -> pl.DataFrame:
     """The rows of `reconciliation.parquet`. `totals` has each product's `policies` and measures."""
     exact = totals.unpivot(
         measures(assumptions), index=["product", "policies"], variable_name="measure", value_name="exact"
     )
-    bound = pl.col("bound") if "bound" in valued.groups.columns else pl.col("difference") * 0
-    grouped = valued.groups.group_by(_LINE).agg(
+    bound = pl.col("bound") if "bound" in groups.columns else pl.col("difference") * 0
+    grouped = groups.group_by(_LINE).agg(
         groups=pl.len().cast(pl.Int64),
         grouped_policies=from_fixed(fixed(pl.col("policies")).sum()),
         exact_in_groups=from_cents(cents(pl.col("exact")).sum()),
@@ -160,8 +169,11 @@ def reconcile(valued: GroupValuation, totals: pl.DataFrame, assumptions: Assumpt
         bound=pl.when(pl.col("method") == "moments").then("bound"),
     )
     products = {product.name: product for product in assumptions.products}
+    of_line: dict[tuple[str, ...], dict[str, float]] = defaultdict(dict)
+    for *line, reason, policies in carried.rows():
+        of_line[tuple(line)][reason] = policies
     reasons = [
-        _in_words(valued.carried.get((method, measure, name), {}), left, _refusal(method, measure, products[name]))
+        _in_words(of_line[method, measure, name], left, _refusal(method, measure, products[name]))
         for method, measure, name, left in rows.select(*_LINE, "ungrouped_policies").rows()
     ]
     return rows.with_columns(ungrouped_reasons=pl.Series(reasons, dtype=pl.String)).select(*RECONCILIATION.columns)

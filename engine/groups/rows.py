@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-import pyarrow as pa
 
 from ...schemas.kinds import ALIVE, DISABLED, FIRST, SECOND
 from ..contracts.assumptions import SEX_CODES, Assumptions
@@ -27,15 +26,8 @@ def _codes(assumptions: Assumptions) -> dict[str, tuple[str, dict[int, str | Non
 
 
 def as_rows(parts: list[Columns], assumptions: Assumptions) -> pl.DataFrame:
-    """One method's groups, with a blank where a part has no use for a column."""
-    sizes, columns = [len(part["exact"]) for part in parts], {}
-    for name, example in {name: of for part in parts for name, of in part.items()}.items():
-        if isinstance(example, str):
-            columns[name] = pa.array([part[name] for part in parts]).take(np.repeat(np.arange(len(parts)), sizes))
-        else:
-            values = [part.get(name, np.zeros(size, example.dtype)) for part, size in zip(parts, sizes, strict=True)]
-            columns[name] = pa.array(np.concatenate(values), mask=np.repeat([name not in of for of in parts], sizes))
-    groups = pl.DataFrame(pa.table(columns))
+    """Groups as rows, with a blank where a part has no use for a column."""
+    groups = pl.concat(map(pl.DataFrame, parts), how="diagonal_relaxed")
     for code, (column, names) in _codes(assumptions).items():
         if code in groups.columns:
             named = pl.col(code).replace_strict(names, return_dtype=pl.String)

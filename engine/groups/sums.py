@@ -77,6 +77,15 @@ def cell_sums(valuation: Valuation, reserves: pl.DataFrame, taken: Callable[[Kin
     return pl.DataFrame(narrow | sums)
 
 
+def entry_ages(sums: pl.DataFrame) -> pl.DataFrame:
+    """Of a chunk's `cell_sums`, in fixed point: the policies, and the sum of their entry ages."""
+    return sums.select(policies=_whole("count").sum(), years=(_whole("count") * pl.col("entry_age")).sum())
+
+
+def _whole(size: str) -> pl.Expr:
+    return pl.col(size).cast(pl.Int128) * _UNIT + pl.col(size + _FRACTION)
+
+
 def _sizes(valuation: Valuation) -> Iterator[tuple[str, Floats]]:
     """Each row's sizes, the same weighted by h, and what it holds at face value."""
     h, sizes = valuation.column("year_fraction"), dict(zip(SIZES, valuation.sizes, strict=False))
@@ -106,7 +115,7 @@ def merge(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
         held.append(part)
     merged = _added_up(held)
     sizes = [name for name in merged.columns if name + _FRACTION in merged.columns]
-    merged = merged.with_columns(pl.col(name).cast(pl.Int128) * _UNIT + pl.col(name + _FRACTION) for name in sizes)
+    merged = merged.with_columns(map(_whole, sizes))
     merged = merged.drop(name + _FRACTION for name in sizes)
     return merged.sort(list(dict.fromkeys([*_RUN, *(name for name in _KEYS if name in merged.columns)])))
 
@@ -181,15 +190,15 @@ class SummedBook:
 
 def summed_books(sums: pl.DataFrame, assumptions: Assumptions) -> Iterator[SummedBook]:
     """The merged cells in batches of bounded size. No group reaches across products, sexes or interest rates."""
-    if sums.is_empty():
-        return
-    runs = sums.select(pl.struct(_RUN).rle_id()).to_series().to_numpy().astype(np.int64)
-    _, lives = distinct([runs, sums["entry_age"].to_numpy()], len(sums))
+    for start, stop in pairwise(run_edges(sums["product_code"].to_numpy()).tolist()):
+        for part in _batches(sums.slice(start, stop - start).cast({pl.Int32: pl.Int64})):
+            arrangement = arrange(part, assumptions)
+            book = Book.of(arrangement.by_product[0], sizes_in_use(assumptions, sums.columns))
+            yield SummedBook(book, part[arrangement.policy])
+
+
+def _batches(of_product: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    runs = of_product.select(pl.struct(_RUN).rle_id()).to_series().to_numpy().astype(np.int64)
+    _, lives = distinct([runs, of_product["entry_age"].to_numpy()], len(runs))
     batch = (np.bincount(runs[lives]).cumsum() // _LIVES_IN_BATCH)[runs]
-    cuts = np.union1d(run_edges(batch), run_edges(sums["product_code"].to_numpy()))
-    for start, stop in pairwise(cuts.tolist()):
-        part = sums.slice(start, stop - start).cast({pl.Int32: pl.Int64})
-        arrangement = arrange(part, assumptions)
-        yield SummedBook(
-            Book.of(arrangement.by_product[0], sizes_in_use(assumptions, sums.columns)), part[arrangement.policy]
-        )
+    return (of_product.slice(start, stop - start) for start, stop in pairwise(run_edges(batch).tolist()))

@@ -1,5 +1,9 @@
-"""Chunks for workers that share no folder with the run: pieces go out, and parts come back, through its bucket."""
+"""Tasks for workers that share no folder with the run: pieces go out, and parts come back, through its bucket.
 
+What the chunks hand on to the lots stays in the bucket, and never passes through the machine that runs the flow.
+"""
+
+import shutil
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -17,11 +21,15 @@ from ..read.sources.buckets import Key, in_bucket
 _JOB, _AT_ONCE = "job.zip", 4
 
 
-def through_bucket(folder: Path, value_chunks: Callable[[str], Iterator[None]]) -> Iterator[None]:
-    """Send the job and its pieces, have them valued, and fetch each chunk's parts. Chunks must be yielded in order."""
-    job = Job.load(folder)
+# A stage that workers run, from the job's address and a task's number.
+Spread = Callable[[Path | str, int], None]
+# Has so many tasks of a stage done, and yields for each.
+Workers = Callable[[Spread, int], Iterator[None]]
+
+
+def send_job(job: Job) -> None:
     assert job.exchange is not None
-    exchange = job.exchange
+    exchange, folder = job.exchange, job.folder
 
     def send(number: int) -> None:
         piece, key = job.pieces[number], exchange / f"piece-{number}"
@@ -38,30 +46,70 @@ def through_bucket(folder: Path, value_chunks: Callable[[str], Iterator[None]]) 
     _send_files([*tables, *job.work.iterdir()], folder, exchange / _JOB)
     with ThreadPoolExecutor(_AT_ONCE) as pool:
         list(pool.map(send, range(len(job.pieces))))
-        fetches = []
-        for number, _ in enumerate(value_chunks(str(exchange))):
-            fetches.append(pool.submit(_fetch_files, exchange / f"parts-{number}.zip", folder))
-            yield
-        for fetch in fetches:
-            fetch.result()
+
+
+def with_parts_fetched(job: Job, workers: Workers) -> Workers:
+    """These workers, which must yield in order, with the parts of each task brought into the run's folder."""
+    assert job.exchange is not None
+    exchange = job.exchange
+
+    def fetching(stage: Spread, count: int) -> Iterator[None]:
+        with ThreadPoolExecutor(_AT_ONCE) as pool:
+            fetches = []
+            for number, _ in enumerate(workers(stage, count)):
+                fetches.append(pool.submit(_fetch_files, _parts(exchange, stage.__name__, number), job.folder))
+                yield
+            for fetch in fetches:
+                fetch.result()
+
+    return fetching
+
+
+def _parts(exchange: Key, stage: str, number: int) -> Key:
+    return exchange / f"parts-{stage}-{number}.zip"
 
 
 @contextmanager
-def job_at_hand(address: Path | str, number: int) -> Iterator[Job]:
-    """The job in the run's own folder, or else in one of the worker's, from which the chunk's parts are sent back."""
+def job_for_chunk(address: Path | str, number: int) -> Iterator[Job]:
+    with _job_at_hand(address, "value_chunk", number) as (job, exchange):
+        if exchange is None:
+            yield job
+            return
+        with scratch_folder() as scratch:
+            (exchange / f"piece-{number}").download(scratch / "piece")
+            pieces = list(job.pieces)
+            pieces[number] = replace(pieces[number], path=scratch / "piece", offset=pieces[number].offset and 0)
+            yield replace(job, pieces=pieces)
+        for folder in map(job.for_lot, range(job.lots)):
+            _send_files(folder.iterdir(), job.folder, exchange / f"{folder.name}-{number}.zip")
+            shutil.rmtree(folder)
+
+
+@contextmanager
+def job_for_lot(address: Path | str, number: int) -> Iterator[Job]:
+    with _job_at_hand(address, "value_groups", number) as (job, exchange):
+        if exchange is None:
+            yield job
+            return
+        folder = job.for_lot(number)
+        for chunk in range(len(job.pieces)):
+            _fetch_files(exchange / f"{folder.name}-{chunk}.zip", job.folder)
+        yield job
+        shutil.rmtree(folder)
+
+
+@contextmanager
+def _job_at_hand(address: Path | str, stage: str, number: int) -> Iterator[tuple[Job, Key | None]]:
+    """The job in the run's own folder, or else in one of the worker's, whose new files are then sent back."""
     exchange = None if isinstance(address, Path) else in_bucket(address)
     if exchange is None:
-        yield Job.load(Path(address))
+        yield Job.load(Path(address)), None
         return
     with scratch_folder() as folder:
         _fetch_files(exchange / _JOB, folder)
-        (exchange / f"piece-{number}").download(folder / "piece")
-        job = Job.load(folder)
-        pieces = list(job.pieces)
-        pieces[number] = replace(pieces[number], path=folder / "piece", offset=pieces[number].offset and 0)
         given = set(folder.rglob("*"))
-        yield replace(job, folder=folder, pieces=pieces)
-        _send_files(set(folder.rglob("*")) - given, folder, exchange / f"parts-{number}.zip")
+        yield replace(Job.load(folder), folder=folder), exchange
+        _send_files(set(folder.rglob("*")) - given, folder, _parts(exchange, stage, number))
 
 
 def has_access(address: Path | str) -> bool:

@@ -1,19 +1,19 @@
 """Who calls the stages: this process with a few threads, or a Dask cluster. Prefect wraps either."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
 from contextvars import copy_context
 from pathlib import Path
 from typing import Any, TypeVar
 
 from ...schemas.config import Config
 from ...schemas.config.execution import Execution
-from ...schemas.policies import policy_schema
 from ..folder.draft import Job
 from ..folder.result import RunResult
 from . import stages
 from .cluster import cluster_for
-from .exchange import through_bucket
+from .exchange import Spread, Workers, send_job, with_parts_fetched
 from .preparation import prepared
 from .progress import current_progress
 
@@ -38,39 +38,51 @@ class Runner:
         """Turn a prepared folder into a whole run."""
         progress = current_progress()
         progress.stage("Reading the policies")
-        with ThreadPoolExecutor(1) as meanwhile:
-            meanwhile.submit(policy_schema)  # imports pandera, on the core that reading leaves idle
-            chunks = self.wrap(stages.read_extracts)(folder)
-            self.wrap(stages.find_repeated_ids)(folder)
+        chunks = self.wrap(stages.read_extracts)(folder)
+        self.wrap(stages.find_repeated_ids)(folder)
         progress.stage("Valuing", chunks)
-        for _ in self._value_chunks(folder, chunks, execution):
-            progress.advance()
-        progress.stage("Writing the reports")
+        job = Job.load(folder)
+        with self._workers(job, execution) as workers:
+            for _ in workers(stages.value_chunk, chunks):
+                progress.advance()
+            progress.stage("Writing the reports")
+            list(workers(stages.value_groups, job.lots))
         self.wrap(stages.write_reports)(folder)
 
-    def _value_chunks(self, folder: Path, chunks: int, execution: Execution) -> Iterator[None]:
-        job = Job.load(folder)
+    @contextmanager
+    def _workers(self, job: Job, execution: Execution) -> Iterator[Workers]:
         if job.exchange:
-            return through_bucket(folder, lambda address: self.on_cluster(address, chunks, execution))
+            send_job(job)
+            with self.on_cluster(str(job.exchange), execution) as workers:
+                yield with_parts_fetched(job, workers)
+            return
         # The workers of a running cluster would not see the scratch folder of a check.
         on_cluster = execution.runner == "dask" and not job.for_check
-        return (self.on_cluster if on_cluster else self.on_threads)(folder, chunks, execution)
+        with (self.on_cluster if on_cluster else self.on_threads)(job.folder, execution) as workers:
+            yield workers
 
-    def on_threads(self, folder: Path, chunks: int, execution: Execution) -> Iterator[None]:
-        value_chunk, pool = self.wrap(stages.value_chunk), ThreadPoolExecutor(execution.workers)
-        try:
+    @contextmanager
+    def on_threads(self, folder: Path, execution: Execution) -> Iterator[Workers]:
+        def workers(stage: Spread, count: int) -> Iterator[None]:
+            wrapped = self.wrap(stage)
             # Each in a copy of this context, in which a Prefect task finds its flow run.
-            futures: list[Future[None]] = [
-                pool.submit(copy_context().run, value_chunk, folder, number) for number in range(chunks)
-            ]
-            yield from (future.result() for future in as_completed(futures))
+            futures = [pool.submit(copy_context().run, wrapped, folder, number) for number in range(count)]
+            return (future.result() for future in as_completed(futures))
+
+        pool = ThreadPoolExecutor(execution.workers)
+        try:
+            yield workers
         finally:
             pool.shutdown(cancel_futures=True)
 
-    def on_cluster(self, folder: Path | str, chunks: int, execution: Execution) -> Iterator[None]:
-        """Yields for each chunk, in order, once it is valued."""
+    @contextmanager
+    def on_cluster(self, folder: Path | str, execution: Execution) -> Iterator[Workers]:
+        """These workers yield for the tasks in order."""
         from distributed import Client
 
+        def workers(stage: Spread, count: int) -> Iterator[None]:
+            futures = [client.submit(stage, folder, number) for number in range(count)]
+            return (future.result() for future in futures)
+
         with cluster_for(execution, folder) as address, Client(address, set_as_default=False) as client:
-            futures = [client.submit(stages.value_chunk, folder, number) for number in range(chunks)]
-            yield from (future.result() for future in futures)
+            yield workers

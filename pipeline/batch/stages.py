@@ -12,15 +12,15 @@ import polars as pl
 from ...engine.contracts.duplicates import duplicate_problems
 from ...engine.valuation.screening import screen
 from ...schemas.errors import InputError, LateExtractError
-from ..folder.draft import Chunk, Draft, Job
+from ..folder.draft import Chunk, Draft, Job, Lot
 from ..folder.manifest import start_manifest, write_manifest
 from ..read.extracts.omissions import warn_of_unlike_files
 from ..read.extracts.reading import ingest, read_piece
 from ..read.files.faults import io_errors_as_such
 from ..read.sources.copies import policy_sources, private_copies
-from .exchange import job_at_hand
+from .exchange import job_for_chunk, job_for_lot
 from .id_search import repeated_in_pieces
-from .sections import SECTIONS, Section, presentation
+from .sections import SECTIONS, Section, groups, presentation
 
 _REPEATED_IDS = "repeated_ids.arrow"
 
@@ -55,7 +55,7 @@ def find_repeated_ids(folder: Path) -> None:
 @io_errors_as_such()
 def value_chunk(folder: Path | str, number: int) -> None:
     """Read, validate and value one piece, and let each section keep its parts."""
-    with job_at_hand(folder, number) as job:
+    with job_for_chunk(folder, number) as job:
         parsed = read_piece(job.pieces[number], job.config)
         repeated = pl.read_ipc((job.work / _REPEATED_IDS).read_bytes()).to_series()
         problems = pl.concat([parsed.problems, duplicate_problems(parsed.policies["policy_id"], repeated)])
@@ -65,8 +65,15 @@ def value_chunk(folder: Path | str, number: int) -> None:
 
 
 @io_errors_as_such()
+def value_groups(folder: Path | str, number: int) -> None:
+    """Value the groups of one lot of products, from the sums that the chunks have handed on."""
+    with job_for_lot(folder, number) as job:
+        groups.value(Lot(job, number))
+
+
+@io_errors_as_such()
 def write_reports(folder: Path) -> None:
-    """Value the groups, reconcile, check, and complete the folder."""
+    """Reconcile, check, and complete the folder."""
     job = Job.load(folder)
     manifest = start_manifest() | {"valuation_date": job.config.valuation_date.isoformat(), "inputs": job.inputs}
     with ThreadPoolExecutor() as meanwhile:

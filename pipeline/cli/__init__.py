@@ -6,7 +6,6 @@ A command prints its text and returns its exit code, or nothing for 0. One that 
 Commands import polars and Prefect inside their functions, so that `--help` is quick.
 """
 
-import gc
 import json
 import math
 import pkgutil
@@ -22,6 +21,7 @@ from cyclopts import App, CycloptsError, Parameter
 
 from ...schemas.errors import InputError
 from ..report.console import printable
+from ._process import tune_process
 from ._streams import lenient_streams
 
 DONE, FAILED, BAD_INPUT, OUR_FAULT, INTERRUPTED = 0, 1, 2, 3, 130
@@ -44,8 +44,8 @@ def _app() -> App:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code: 0 done, 1 a check failed, 2 bad config or input, 3 our fault."""
-    if arguments is None:  # the process is ours
-        gc.set_threshold(50_000)  # at Python's 700, a tenth of a small run goes into searching the imports for garbage
+    if arguments is None:
+        tune_process()
     app, words = _app(), list(sys.argv[1:] if arguments is None else arguments)
     with lenient_streams() as output:
         as_json = _asks_for_json(app, words)

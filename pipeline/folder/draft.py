@@ -1,13 +1,13 @@
 """What the stages of a run hand to each other, and to the sections that make the reports."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from itertools import count, takewhile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import uuid4
 
 import polars as pl
@@ -32,6 +32,7 @@ from .joining import join_parts, link_parts, write_part
 from .manifest import fingerprint_outputs, fingerprints
 
 WORK = ".work"
+_MOST_LOTS = 16  # each chunk writes a file for each
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,12 +67,21 @@ class Job:
         return min(self.config.execution.workers, os.cpu_count() or 1)
 
     @property
+    def lots(self) -> int:
+        """Into how many lots the products are divided, for workers to value their groups once the chunks are done."""
+        return min(len(self.config.products), len(self.pieces), _MOST_LOTS) if self.config.grouping.methods else 0
+
+    @property
     def work(self) -> Path:
         """For files that are not published."""
         return self.folder / WORK
 
     def part(self, name: str, number: int) -> Path:
         return self.work / f"{name}-{number}.arrow"
+
+    def for_lot(self, lot: int) -> Path:
+        """The folder with what the chunks hand on to a lot."""
+        return self.work / f"lot-{lot}"
 
     def rows(self, report: Report, number: int, batch: int) -> Path:
         return self.work / f"{report.name}-{number}-{batch}.parquet"
@@ -126,9 +136,35 @@ class Chunk:
         """Leave a frame for `Draft.parts`."""
         _write_whole(self.job.part(name, self.number), part.write_ipc)
 
+    def hand_on(self, lot: int, name: str, part: pl.DataFrame) -> None:
+        """Leave a frame for `Lot.handed`."""
+        self.job.for_lot(lot).mkdir(exist_ok=True)
+        _write_whole(self.job.for_lot(lot) / self.job.part(name, self.number).name, part.write_ipc)
+
     def keep_rows(self, report: Report, rows: pl.DataFrame, batch: int = 0) -> None:
         """Leave validated rows of a per-policy report for `Draft.join`; in several batches if they are many."""
         _write_whole(self.job.rows(report, self.number, batch), partial(write_part, rows))
+
+
+@dataclass(frozen=True, eq=False)
+class Lot:
+    """Some of the products, once all chunks are valued."""
+
+    job: Job
+    number: int
+
+    def handed(self, name: str) -> Iterator[pl.DataFrame]:
+        """What each chunk handed on under a name, one at a time and in the order of the input."""
+        for chunk in range(len(self.job.pieces)):
+            yield _read(self.job.for_lot(self.number) / self.job.part(name, chunk).name)
+
+    def keep(self, name: str, part: pl.DataFrame) -> None:
+        """Leave a frame for `Draft.of_lots`."""
+        _write_whole(self.job.part(name, self.number), part.write_ipc)
+
+
+def _read(path: Path) -> pl.DataFrame:
+    return pl.read_ipc(path.read_bytes())  # from a path, polars would take some folders' names for patterns
 
 
 def _write_whole(path: Path, write: Callable[[Path], object]) -> None:
@@ -136,6 +172,11 @@ def _write_whole(path: Path, write: Callable[[Path], object]) -> None:
     unfinished = path.with_suffix(f".{uuid4().hex}")
     write(unfinished)
     unfinished.replace(path)
+
+
+class _Join(NamedTuple):
+    written: Future[None]
+    hashed: Future[dict[str, str]]
 
 
 @dataclass(eq=False)
@@ -146,30 +187,30 @@ class Draft:
     manifest: dict[str, Any]
     meanwhile: Executor
     checks: list[dict[str, Any]] = field(default_factory=list)
-    _joins: dict[Report, Future[None]] = field(default_factory=dict)
-    _hashes: list[Future[dict[str, str]]] = field(default_factory=list)
-
-    def each_part(self, name: str) -> list[pl.LazyFrame]:
-        """What each chunk kept under a name, in the order of the input."""
-        return [pl.scan_ipc(self.job.part(name, number), glob=False) for number in range(len(self.job.pieces))]
+    _joins: dict[Report, _Join] = field(default_factory=dict)
 
     def parts(self, name: str) -> pl.LazyFrame:
-        """The same as one frame."""
-        return pl.concat(self.each_part(name), how="diagonal_relaxed", parallel=False)
+        """What the chunks kept under a name, in the order of the input."""
+        scans = (pl.scan_ipc(self.job.part(name, number), glob=False) for number in range(len(self.job.pieces)))
+        return pl.concat(scans, how="diagonal_relaxed", parallel=False)
+
+    def of_lots(self, name: str) -> pl.DataFrame:
+        """What the lots kept under a name, in the order of the products."""
+        parts = (_read(self.job.part(name, number)) for number in range(self.job.lots))
+        return pl.concat(parts, how="diagonal_relaxed")
 
     def write(self, report: Report, frame: pl.DataFrame) -> None:
         report.conform(frame).write_parquet(self.job.folder / report.file)
 
     def join(self, report: Report) -> None:
         """Have a per-policy report written and hashed while the next sections conclude."""
+        written, path = self.meanwhile.submit(self.write_parts, report), self.job.folder / report.file
 
         def hashes() -> dict[str, str]:
-            self._joins[report].result()
-            path = self.job.folder / report.file
+            written.result()
             return fingerprints(self.job.folder, path.iterdir() if path.is_dir() else [path])
 
-        self._joins[report] = self.meanwhile.submit(self.write_parts, report)
-        self._hashes.append(self.meanwhile.submit(hashes))
+        self._joins[report] = _Join(written, self.meanwhile.submit(hashes))
 
     def write_parts(self, report: Report) -> None:
         """Join the rows that the chunks kept, in the order of the input."""
@@ -186,18 +227,18 @@ class Draft:
     def scan(self, report: Report) -> pl.LazyFrame:
         """A report that an earlier section wrote."""
         if report in self._joins:
-            self._joins[report].result()
+            self._joins[report].written.result()
         return scan(self.job.folder, report)
 
     def joined_folder(self) -> Path:
         """The run's folder, once the per-policy reports are in it."""
         for join in self._joins.values():
-            join.result()
+            join.written.result()
         return self.job.folder
 
     def fingerprint(self) -> None:
         """List every file so far in the manifest, with its SHA-256."""
-        known = {name: digest for hashes in self._hashes for name, digest in hashes.result().items()}
+        known = {name: digest for join in self._joins.values() for name, digest in join.hashed.result().items()}
         fingerprint_outputs(self.manifest, self.job.folder, known)
 
     def check(self, name: str, expected: float, actual: float, tolerance: float, detail: str) -> None:

@@ -1,6 +1,7 @@
 """The stages of a run as Prefect's tasks."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, cast
 
@@ -8,8 +9,8 @@ from prefect import State, Task
 from prefect.cache_policies import NO_CACHE
 
 from ...schemas.config.execution import Execution
-from ..batch import stages
 from ..batch.cluster import cluster_for
+from ..batch.exchange import Spread, Workers
 from ..batch.execution import Runner, Stage
 from ..read.files.faults import may_pass
 
@@ -40,10 +41,14 @@ class TaskRunner(Runner):
         self.tasks_begun = True
         return cast(Stage, _task(stage))
 
-    def on_cluster(self, folder: Path | str, chunks: int, execution: Execution) -> Iterator[None]:
+    @contextmanager
+    def on_cluster(self, folder: Path | str, execution: Execution) -> Iterator[Workers]:
         from prefect_dask.task_runners import DaskTaskRunner
 
-        task = _task(stages.value_chunk)
+        def workers(stage: Spread, count: int) -> Iterator[None]:
+            task = _task(stage)
+            futures = [cluster.submit(task, {"folder": folder, "number": number}) for number in range(count)]
+            return (future.result() for future in futures)
+
         with cluster_for(execution, folder) as address, DaskTaskRunner(address=address) as cluster:
-            futures = [cluster.submit(task, {"folder": folder, "number": number}) for number in range(chunks)]
-            yield from (future.result() for future in futures)
+            yield workers

@@ -2,12 +2,22 @@
 
 import polars as pl
 
-from deckung.engine.groups.reconciliation import METHODS, group_valuation, kinds_taken, recompute, reconcile
-from deckung.engine.groups.sums import cell_sums, measures, merge, with_all_measures
+from deckung.engine.groups.checks import premium_check
+from deckung.engine.groups.reconciliation import (
+    METHODS,
+    group_valuation,
+    kinds_taken,
+    needs_mean_age,
+    recompute,
+    reconcile,
+    with_mean_age,
+)
+from deckung.engine.groups.sums import cell_sums, entry_ages, measures, merge, with_all_measures
 from deckung.engine.numerics.money import rounded
 from deckung.engine.valuation.screening import screen
 from deckung.pipeline.read.assumptions import load_assumptions
 from deckung.pipeline.read.extracts.parsing import parse_frame
+from deckung.schemas.reports.groups import GROUPS
 from deckung.schemas.reports.reserves import AMOUNTS
 from support.builders import frame
 
@@ -23,14 +33,16 @@ def in_groups(policies, config, *, may_reject=False):
     reserves = screened.valuation.reserves.with_columns(rounded(pl.col(AMOUNTS)))
     reserves = with_all_measures(reserves, screened.valuation)
     sums = cell_sums(screened.valuation, reserves, kinds_taken(config.grouping))
-    valued = group_valuation(merge([sums]), assumptions)
+    options = with_mean_age(config.grouping, entry_ages(sums)) if needs_mean_age(config.grouping) else config.grouping
+    valued = group_valuation(merge([sums]), assumptions, options)
+    groups, check = pl.concat([GROUPS.empty(), *valued.groups.values()], how="diagonal"), premium_check(valued.premiums)
     totals = reserves.group_by("product").agg(
         rounded(pl.col(measures(assumptions)).sum()), policies=pl.col("count").sum()
     )
     workings = pl.selectors.matches("^(factor_|central_age|intercept_|slope_|grouped|exact|difference|bound)")
-    assert recompute(valued.groups.drop(workings), assumptions).equals(valued.groups["grouped"])
-    assert not (check := valued.premiums) or abs(check.actual - check.expected) <= check.tolerance, check
-    return valued.groups, reconcile(valued, totals.sort("product"), assumptions)
+    assert recompute(groups.drop(workings), assumptions).equals(groups["grouped"])
+    assert not check or abs(check.actual - check.expected) <= check.tolerance, check
+    return groups, reconcile(groups, valued.carried, totals.sort("product"), assumptions)
 
 
 def within_rounding(groups):

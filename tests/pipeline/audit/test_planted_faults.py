@@ -10,7 +10,7 @@ from deckung.engine.tables.table import Table
 from deckung.engine.valuation import book, portfolio, screening
 from deckung.pipeline.batch import stages
 from deckung.pipeline.folder.contents import scan
-from deckung.pipeline.folder.draft import Draft
+from deckung.pipeline.folder.draft import Draft, Lot
 from support.audits import failed_checks, valued
 from support.builders import ENDOWMENT
 
@@ -71,7 +71,15 @@ def in_file(spoil):
 
 
 def first_chunk_twice(part):
-    return after(Draft, "each_part", lambda parts, _, name: [*parts, parts[0]] if name == part else parts)
+    def twice(parts, draft, name):
+        return pl.concat([parts, pl.scan_ipc(draft.job.part(name, 0))]) if name == part else parts
+
+    return after(Draft, "parts", twice)
+
+
+def first_cells_twice(parts, *_):
+    first, *others = parts
+    return [first, *others, first]
 
 
 def sums_in_cents(parsed, *_):
@@ -109,7 +117,7 @@ FAULTS = {
         {RECURSION},
     ),
     "A chunk counts twice in the totals": (first_chunk_twice("totals"), {"reserves_add_up"}),
-    "A chunk counts twice in the groups": (first_chunk_twice("cells"), {"groups_add_up"}),
+    "A chunk counts twice in the groups": (after(Lot, "handed", first_cells_twice), {"groups_add_up"}),
     "The table is read 5 % too high": (after(Table, "rates", rates_too_high), set()),
     "The sums insured are read 100 times too large": (after(stages, "read_piece", sums_in_cents), set()),
 }

@@ -13,7 +13,7 @@ from deckung.pipeline import RunResult, run
 from support.books import assert_same_reports, write_book
 from support.processes import eventually, free_port, program, running
 
-STAGES = {"read_extracts", "find_repeated_ids", "value_chunk", "write_reports", "publish"}
+STAGES = {"read_extracts", "find_repeated_ids", "value_chunk", "value_groups", "write_reports", "publish"}
 
 # The command line, on a drive that fails to open the policies once.
 FLAKY = """
