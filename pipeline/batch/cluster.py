@@ -1,6 +1,8 @@
 """A Dask cluster for the chunks: one that is running, or one started here for the run."""
 
+import ctypes
 import logging
+import platform
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib.metadata import version
@@ -13,6 +15,7 @@ from .exchange import has_access
 _CONNECT_SECONDS, _WORKER_SECONDS = 15, 120
 # With other versions of these, a worker could come to other cents.
 _MUST_MATCH = ("deckung", "polars", "numpy")
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 @contextmanager
@@ -46,6 +49,7 @@ def cluster_for(execution: Execution, folder: Path | str) -> Iterator[str]:
             # A worker that has just died is the scheduler's concern.
             if there != here and not isinstance(there, OSError):
                 raise InputError(f"The Dask worker {worker} has {there}, but needs {here}.")
+        client.run(_keep_freed_memory, on_error="ignore")
         try:
             yield address
         except KilledWorker as error:
@@ -57,3 +61,14 @@ def cluster_for(execution: Execution, folder: Path | str) -> Iterator[str]:
 def _setting(folder: Path | str) -> str:
     packages = ", ".join(f"{name} {version(name)}" for name in _MUST_MATCH)
     return f"{packages} and {'access' if has_access(folder) else 'no access'} to {folder}"
+
+
+def _keep_freed_memory() -> None:
+    """Dask has glibc hand every freed array back to the system, and fetching it again doubles a chunk's time.
+
+    These are the limits that glibc would come to by itself; see mallopt(3).
+    """
+    if platform.libc_ver()[0] == "glibc":
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
+        mallopt(_M_TRIM_THRESHOLD, 64 * 2**20)
