@@ -133,7 +133,11 @@ def policy_schema() -> "DataFrameSchema":
     import pandera.polars as pa  # takes seconds, so `value` and the small commands do without
 
     def check(column: Column) -> pa.Check:
-        return pa.Check(lambda data: data.lazyframe.select(column.allows(pl.col(data.key))), error=column.demand)
+        def holds(data: pa.PolarsData) -> bool:
+            # One answer for the column: pandera takes twice as long over one for each row.
+            return data.lazyframe.select(column.allows(pl.col(data.key)).all()).collect(engine="in-memory").item()
+
+        return pa.Check(holds, error=column.demand)
 
     always = {names[0] for names in REQUIRED if len(names) == 1}
     columns = {

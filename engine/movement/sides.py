@@ -30,7 +30,8 @@ def _written(assumptions: Assumptions) -> list[pl.Expr]:
     # A run of format 1 has neither, but may have carried columns of these names.
     in_use = any(of.config.surrender or of.booked_on.config.interest_reserve for of in assumptions.products)
     surrender, interest = (pl.col(name) if in_use else pl.lit(0.0) for name in ("surrender_floor", "interest_reserve"))
-    added = floored - measure + surrender, interest
+    has_floor = any(of.booked_on.config.floor for of in assumptions.products)
+    added = (floored - measure if has_floor else pl.lit(0.0)) + surrender, interest
     return [pl.col("count"), pl.col("reserve"), *map(pl.Expr.alias, added, ADDED)]
 
 

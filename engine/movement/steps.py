@@ -21,7 +21,6 @@ from .roll_forward import CLOCK, roll_forward
 from .sides import ADDED, MEASURE, Side, value_alike
 
 _SUMS = {"product": pl.String, "step": pl.String, "policies": pl.Int128, "amount": pl.Int128}
-_KEY = ["policy_id", "product"]
 _EXPLAINED = STEPS[: STEPS.index("unexplained")]
 
 
@@ -30,8 +29,9 @@ def step_sums(old: Side, new: Side) -> tuple[pl.DataFrame, pl.Series]:
 
     Both sides must hold all the rows that their runs have for these ids.
     """
-    keys = [side.rows.select(*_KEY, "count").with_row_index() for side in (old, new)]
-    pairs = keys[0].join(keys[1], on=_KEY, suffix="_new", maintain_order="left")
+    keys = [side.rows.select("policy_id", "product", "count").with_row_index() for side in (old, new)]
+    pairs = keys[0].join(keys[1], on="policy_id", suffix="_new", maintain_order="left")
+    pairs = pairs.filter(pl.col("product") == pl.col("product_new"))
     # A row that stands for fewer policies than before has lost some, and one for more has gained some.
     kept = np.minimum(pairs["count"].to_numpy(), pairs["count_new"].to_numpy())
     sums, stayers = [], []
@@ -68,9 +68,13 @@ def _sums(products: pl.Series, steps: dict[str, tuple[Floats, Floats]], in_whole
             figures[f"{step} amount"] = np.rint(amounts * 100) if in_whole_cents else amounts * 100
             figures[f"{step} policies"] = policies
     whole = pl.LazyFrame({"product": products, **figures}).with_columns(fixed(pl.exclude("product")))
+    if len(products) and (products == products[0]).all():
+        whole = whole.select(pl.first("product"), pl.exclude("product").sum())
+    else:
+        whole = whole.group_by("product").sum()
     rows = [
         (row["product"], step, row[f"{step} policies"], row[f"{step} amount"])
-        for row in whole.group_by("product").sum().collect(engine="in-memory").iter_rows(named=True)
+        for row in whole.collect(engine="in-memory").iter_rows(named=True)
         for step in steps
         if f"{step} amount" in row
     ]
