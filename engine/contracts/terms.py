@@ -16,6 +16,8 @@ from .time_in_force import time_in_force
 
 # Above this many codes, one hashed lookup beats a comparison with each.
 _FEW_CODES = 4
+# Text that is only passed on. It is kept apart from the arithmetic, which would copy it if the frame is in pieces.
+LABELS = ("policy_id", "product", "sex")
 
 
 def per_product(assumptions: Assumptions, attribute: Callable[[Product], Any]) -> pl.Expr:
@@ -64,19 +66,20 @@ def resolve(policies: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
     A column of `CONTRACT_COLUMNS` is left out where the policies give no reason for it to differ from its default.
     """
     has, config = set(policies.columns), assumptions.config
+    labels = policies.with_columns(given(policies, name).alias(name) for name in LABELS)[list(LABELS)]
     time = time_in_force(policies, config.valuation_date)
     if not any(product.is_generational for product in assumptions.products):
         del time["issue_year"]
-    frame = policies.lazy().with_columns(
-        product_code=_code(pl.col("product"), list(config.products)), sex_code=_sex_code(given(policies, "sex")), **time
+    codes = labels.select(
+        product_code=_code(pl.col("product"), list(config.products)), sex_code=_sex_code(pl.col("sex"))
     )
+    frame = policies.drop(LABELS, strict=False).hstack(codes).lazy().with_columns(**time)
     for age, born in (("entry_age", "birth_date"), ("second_entry_age", "second_birth_date")):
         if born in has:
             frame = frame.with_columns(pl.coalesce(given(policies, age), _age(policies, born, assumptions)).alias(age))
     frame = frame.with_columns(term=_term(policies))
 
     terms = {
-        "sex": given(policies, "sex"),
         "count": pl.col("count").fill_null(1.0) if "count" in has else pl.lit(1.0),
         "policy_years": pl.col("elapsed_years"),
         "policy_fraction": pl.col("year_fraction"),
@@ -105,8 +108,8 @@ def resolve(policies: pl.DataFrame, assumptions: Assumptions) -> pl.DataFrame:
     terms |= _lives(policies, assumptions) | _refund(policies, assumptions)
     resolved = frame.with_columns(**terms).collect(engine="in-memory")
     if "status" in has and any(product.kind.insures_disability for product in assumptions.products):
-        return on_claim_calendar(resolved, config.valuation_date, uncorrected=assumptions.uncorrected)
-    return resolved
+        resolved = on_claim_calendar(resolved, config.valuation_date, uncorrected=assumptions.uncorrected)
+    return resolved.hstack(labels)
 
 
 def has_second_life(policies: pl.DataFrame, assumptions: Assumptions) -> pl.Expr:

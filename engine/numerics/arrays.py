@@ -41,9 +41,11 @@ def row_keys(columns: Iterable[Ints | Floats | Bools], rows: int) -> tuple[Ints,
             key, size = _close_gaps(key, size)
         for part in slices(rows):
             of_part = key[part]
-            of_part *= span
+            if size > 1:
+                of_part *= span
             of_part += codes[part]
-            of_part -= lowest
+            if lowest:
+                of_part -= lowest
         size *= span
     return key, size
 

@@ -11,7 +11,7 @@ from ...schemas.policies import AMOUNT_LIMIT
 from ...schemas.reports.reserves import AMOUNTS, GUARANTEES, MEASURES, RESERVES
 from ..contracts.assumptions import Assumptions
 from ..contracts.cells import Arrangement, arrange
-from ..contracts.terms import per_product
+from ..contracts.terms import LABELS, per_product
 from ..numerics.arrays import Bools, Floats, Ints, pick, ratio, slices
 from ..numerics.caching import cached_property
 from .book import Book
@@ -247,8 +247,8 @@ class Valuation:
             figures |= self._balance_sheet()
 
         absent = {name: pl.lit(None if name in GUARANTEES else 0.0, pl.Float64) for name in AMOUNTS}
-        absent["reserve"] = booked_measure(self.assumptions, floored=True)
-        frame = self.terms.with_columns(
+        absent["reserve"] = booked_measure(self.assumptions, floored=True, by_code=True)
+        frame = self.terms.drop(LABELS).with_columns(
             pl.Series(name, of, nan_to_null=name in GUARANTEES) for name, of in figures.items()
         )
         frame = frame.with_columns(
@@ -257,4 +257,4 @@ class Valuation:
             elapsed_years="policy_years",
             year_fraction="policy_fraction",
         )
-        return frame.select(*RESERVES.columns)
+        return frame.hstack(self.terms[list(LABELS)])[list(RESERVES.columns)]

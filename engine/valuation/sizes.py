@@ -24,7 +24,7 @@ def with_sizes_at_issue(terms: pl.DataFrame, assumptions: Assumptions) -> pl.Dat
         arrangement = arrange(terms, assumptions)
         of_sums, of_premium = map(pl.Series, arrangement.per_policy(list(map(_factors, arrangement.by_product))))
         sizes = {name: size / (of_premium if "premium" in name else of_sums) for name, size in sizes.items()}
-    terms = terms.with_columns(**sizes)
+    terms = terms.hstack(terms.select(**sizes))
     if "refund" not in terms.columns:
         return terms
     # Two figures are not linear in the premium: a refund less the income, and the allowance of an adjusted premium.

@@ -19,15 +19,18 @@ def row_sum_insured(policies: pl.DataFrame) -> pl.Expr:
     return pl.when(total.abs() <= AMOUNT_LIMIT).then(total)
 
 
-def booked_measure(assumptions: Assumptions, *, floored: bool = False) -> pl.Expr:
-    """Of rows of reserves: the measure that each product books, before or after its basis's floor."""
-    products = defaultdict[tuple[str, bool], list[str]](list)
-    for product in assumptions.products:
-        products[product.booked_on.config.reserve, floored and product.booked_on.config.floor].append(product.name)
+def booked_measure(assumptions: Assumptions, *, floored: bool = False, by_code: bool = False) -> pl.Expr:
+    """Of rows of reserves: the measure that each product books, before or after its basis's floor.
+
+    `by_code` is for rows that have a `product_code`, which is quicker to look up than the name.
+    """
+    products = defaultdict[tuple[str, bool], list[str | int]](list)
+    for code, product in enumerate(assumptions.products):
+        basis = product.booked_on.config
+        products[basis.reserve, floored and basis.floor].append(code if by_code else product.name)
     measures = [pl.col(f"{name}_reserve").clip(0.0) if floor else pl.col(f"{name}_reserve") for name, floor in products]
-    cases = (
-        pl.when(pl.col("product").is_in(names)).then(of) for names, of in zip(products.values(), measures, strict=True)
-    )
+    key = pl.col("product_code" if by_code else "product")
+    cases = (pl.when(key.is_in(keys)).then(of) for keys, of in zip(products.values(), measures, strict=True))
     return pl.coalesce(cases) if len(measures) > 1 else measures[0]
 
 
