@@ -96,26 +96,29 @@ class Contracts:
     def __getitem__(self, rows: slice | Ints | Bools) -> Self:
         if not isinstance(rows, slice) and rows.dtype == bool:
             rows = np.flatnonzero(rows)
-        return type(self)(self.product, **{name: pick(getattr(self, name), rows) for name in CONTRACT_COLUMNS})
+        return type(self)(self.product, *[pick(getattr(self, name), rows) for name in CONTRACT_COLUMNS])
 
     def standard(self) -> Self:
         """The same contracts without a rating."""
-        unrated: dict[str, Any] = {name: np.broadcast_to(CONTRACT_COLUMNS[name], len(self)) for name in RATING_COLUMNS}
+        unrated: dict[str, Any] = {name: uniform(CONTRACT_COLUMNS[name], len(self)) for name in RATING_COLUMNS}
         return replace(self, **unrated)
 
     def on(self, basis: Basis) -> Self:
         """The same contracts on other tables, costs or path of interest. Each keeps its own `interest`."""
         return replace(self, product=replace(self.product, basis=basis))
 
-    def as_booked(self) -> Self:
-        """The same contracts on the product's reserve basis, if it has one, and at that basis's interest."""
-        basis = self.product.reserve_basis
-        if basis is None:
-            return self
+    def reserved_on(self, basis: Basis) -> Self:
+        """The same contracts, priced on their tariff but valued on another basis, and at that basis's interest."""
         product = replace(self.product, basis=basis, reserve_basis=None, tariff=self.basis)
         # A term that is written for a lifelong kind stood for the end of the tariff's table.
-        term = np.broadcast_to(THROUGHOUT, len(self)) if self.kind.term == "lifelong" else self.written_term
-        booked = replace(self, product=product, interest=np.broadcast_to(basis.interest, len(self)), written_term=term)
+        term = uniform(THROUGHOUT, len(self)) if self.kind.term == "lifelong" else self.written_term
+        return replace(self, product=product, interest=uniform(basis.interest, len(self)), written_term=term)
+
+    def as_booked(self) -> Self:
+        """The same contracts on the product's reserve basis, if it has one."""
+        if self.product.reserve_basis is None:
+            return self
+        booked = self.reserved_on(self.product.reserve_basis)
         if not has_any(self.refund_less_income):
             return booked
         as_paid = self.own_premium & (self.refund == GROSS_REFUND)

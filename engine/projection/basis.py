@@ -46,9 +46,7 @@ def on_basis(tariff: Contracts, basis: Basis) -> Contracts:
     if basis.name == tariff.basis.name:
         interest = tariff.interest + (basis.interest - tariff.basis.interest)
     # Payments are discounted from the balance date here, not along the kernel's path of interest.
-    product = replace(tariff.product, reserve_basis=replace(basis, path=None))
-    moved = replace(tariff, product=product).as_booked()
-    return replace(moved, interest=interest, refunded_per_sum=tariff.refunded_per_sum)
+    return replace(tariff.reserved_on(replace(basis, path=None)), interest=interest)
 
 
 def with_lives_for(valuation: Valuation, policies: pl.DataFrame, bases: Iterable[tuple[str, Basis]]) -> Valuation:
