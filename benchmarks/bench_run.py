@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import polars as pl
+from bench_groups import variant
 from harness import Usage, run_usage, usage, write_endowments, write_sample
 
 MILLION = 1_000_000
@@ -53,9 +54,15 @@ def measure(scratch: Path) -> Iterator[str]:
         run = best_run(config)
         yield beside_copy(f"{millions} million of init's policies, from CSV", config, run)
         csv, reserves, copy = map(config.parent.joinpath, ("policies.csv", "run/reserves.parquet", "copy.parquet"))
-        floor = usage(sys.executable, "-c", CONVERT, csv, copy).seconds
-        floor += usage(sys.executable, "-c", COPY, reserves, copy, "zstd").seconds
+        steps = (CONVERT, csv, copy), (COPY, reserves, copy, "zstd")
+        floor = sum(min(usage(sys.executable, "-c", *step).seconds for _ in range(2)) for step in steps)
         yield f"  {run.seconds / floor:.1f} times polars turning the CSV into Parquet, plus that copy ({floor:.1f} s)"
-        earlier = (config.parent / "run").rename(config.parent / "earlier")
-        moved = run_usage(config, "--date", "2027-12-31", "--previous", earlier)
-        yield f"  with --previous: {moved.seconds / run.seconds:.2f} times as long, {moved.gigabytes:.2f} GB"
+        earlier, later = (config.parent / "run").rename(config.parent / "earlier"), ("--date", "2027-12-31")
+        turns = [(run_usage(config, *later), run_usage(config, *later, "--previous", earlier)) for _ in range(2)]
+        without, moved = map(min, zip(*turns, strict=True))
+        times = moved.seconds / without.seconds
+        yield f"  a year on, with --previous: {times:.2f} times as long as without, {moved.gigabytes:.2f} GB"
+    bare = run_usage(variant(config, "bare", []))
+    yield f"  without scenarios and group methods: {bare.seconds:.1f} s, {bare.seconds / floor:.1f} times polars"
+    config.write_text(config.read_text() + '\n[execution]\nrunner = "dask"\n')
+    yield f"  on a local Dask cluster: {run_usage(config).seconds / run.seconds:.2f} times as long as on threads"

@@ -18,19 +18,20 @@ NOT_SPREAD = ("read_extracts", "find_repeated_ids", "write_reports")
 
 
 def timed_run(config: Path, **settings: object) -> str:
-    spent: dict[str, list[float]] = {name: [] for name in NOT_SPREAD}
-    for name in NOT_SPREAD:
+    spent: dict[str, list[float]] = {name: [] for name in (*NOT_SPREAD, "value_chunk", "value_groups")}
+    for name in spent:
         setattr(stages, name, clocked(getattr(stages, name), spent[name]))
     book, start = changed(load_config(config), **settings), time.perf_counter()
     run(book, out=config.parent / "run", prefect=False)
-    whole, alone = time.perf_counter() - start, sum(map(sum, spent.values()))
+    whole, alone = time.perf_counter() - start, sum(sum(spent[name]) for name in NOT_SPREAD)
     shutil.rmtree(config.parent / "run")
     each = ", ".join(f"{name} {sum(seconds):.1f} s" for name, seconds in spent.items())
-    # With a core for each worker, chunks enough for all, and no time on the network.
+    # With a core for each worker, chunks enough for all, and no time on the network. The slowest lot cannot be cut.
+    chunks, lots = sum(spent["value_chunk"]), spent["value_groups"]
     more = ", ".join(
-        f"{workers} workers {alone + (whole - alone) * book.execution.workers / workers:.1f} s" for workers in (16, 64)
+        f"{workers} workers {alone + chunks / workers + max(*lots, sum(lots) / workers):.1f} s" for workers in (16, 64)
     )
-    return f"{alone / whole:.0%} of {whole:.1f} s; {each}; at best {more}"
+    return f"{alone / whole:.0%} of {whole:.1f} s; {each}, the slowest lot {max(lots):.1f} s; at best {more}"
 
 
 def measure(scratch: Path) -> Iterator[str]:

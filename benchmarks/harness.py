@@ -43,12 +43,12 @@ def fastest(*works: Callable[[], object], repeats: int = 5) -> list[float]:
     return np.min([[timed(work) for work in works] for _ in range(repeats)], axis=0).tolist()
 
 
-def clocked(work: Callable[[Any], object], spent: list[float]) -> Callable[[Any], object]:
+def clocked(work: Callable[..., object], spent: list[float]) -> Callable[..., object]:
     """The same work, adding the time of each call to `spent`."""
 
-    def clocked_work(argument: Any) -> object:
+    def clocked_work(*arguments: Any) -> object:
         start = time.perf_counter()
-        result = work(argument)
+        result = work(*arguments)
         spent.append(time.perf_counter() - start)
         return result
 
