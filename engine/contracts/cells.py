@@ -53,6 +53,9 @@ class Cells:
         """Runs of contracts small enough to hold year by year: their rows, their cells' rows, and their cells."""
         states = 4 if self.contracts.has_second_life.any() else 1
         cuts = _cuts(self.contracts.term, _BLOCK_SIZE // states)
+        if len(cuts) == 2:  # with all that these contracts have worked out already
+            yield slice(0, cuts[1]), slice(0, len(self)), self
+            return
         cell_cuts = np.searchsorted(self.contract, cuts)
         for block in range(len(cuts) - 1):
             rows, cell_rows = slice(*cuts[block : block + 2]), slice(*cell_cuts[block : block + 2])

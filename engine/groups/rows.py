@@ -1,5 +1,6 @@
 """Groups as arrays, with codes, to and from the rows of `groups.parquet`, with names and blanks."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,22 @@ def _codes(assumptions: Assumptions) -> dict[str, tuple[str, dict[int, str | Non
 
 def as_rows(parts: list[Columns], assumptions: Assumptions) -> pl.DataFrame:
     """Groups as rows, with a blank where a part has no use for a column."""
-    groups = pl.concat(map(pl.DataFrame, parts), how="diagonal_relaxed")
+    # Column by column, since there are hundreds, and polars is slow to make a frame of each part.
+    sizes, columns, partial = [len(part["exact"]) for part in parts], dict[str, Any](), defaultdict(list)
+    of_row = np.repeat(np.arange(len(parts)), sizes)
+    for name, example in {name: of for part in parts for name, of in part.items()}.items():
+        if isinstance(example, str):
+            columns[name] = pl.Series([part[name] for part in parts]).gather(of_row)
+            continue
+        values = [
+            part[name] if name in part else np.zeros(size, example.dtype)
+            for part, size in zip(parts, sizes, strict=True)
+        ]
+        columns[name] = np.concatenate(values)
+        if not all(has_it := tuple(name in part for part in parts)):
+            partial[has_it].append(name)
+    known = (pl.when(pl.Series(np.repeat(has_it, sizes))).then(pl.col(names)) for has_it, names in partial.items())
+    groups = pl.DataFrame(columns).with_columns(known)
     for code, (column, names) in _codes(assumptions).items():
         if code in groups.columns:
             named = pl.col(code).replace_strict(names, return_dtype=pl.String)

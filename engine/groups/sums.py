@@ -73,8 +73,8 @@ def cell_sums(valuation: Valuation, reserves: pl.DataFrame, taken: Callable[[Kin
     keys = {name: terms[name].to_numpy().take(policy) for name in _KEYS if name in terms.columns}
     if "interest" not in keys:
         keys["interest"] = np.array([of.basis.interest for of in assumptions.products])[keys["product_code"]]
-    narrow = {name: key.astype(np.int32) if key.dtype.kind == "i" else key for name, key in keys.items()}
-    return pl.DataFrame(narrow | sums)
+    # Most keys, and the sums of a few policies, fit in far fewer bits; a chunk's cells are then a third of the size.
+    return pl.DataFrame([of.shrink_dtype() if of.dtype.is_integer() else of for of in pl.DataFrame(keys | sums)])
 
 
 def entry_ages(sums: pl.DataFrame) -> pl.DataFrame:
@@ -125,7 +125,8 @@ def _added_up(parts: list[pl.DataFrame]) -> pl.DataFrame:
     rows = pl.concat(parts, how="diagonal_relaxed")
 
     def column(name: str) -> NDArray[Any]:
-        return rows[name].fill_null(CONTRACT_COLUMNS.get(name, 0)).to_numpy()  # one file may lack it
+        values = rows[name].cast(pl.Int64) if rows[name].dtype.is_integer() else rows[name]
+        return values.fill_null(CONTRACT_COLUMNS.get(name, 0)).to_numpy()  # one file may lack it
 
     keys = {name: column(name) for name in _KEYS if name in rows.columns}
     cell, first = distinct(keys.values(), len(rows))
@@ -191,7 +192,7 @@ class SummedBook:
 def summed_books(sums: pl.DataFrame, assumptions: Assumptions) -> Iterator[SummedBook]:
     """The merged cells in batches of bounded size. No group reaches across products, sexes or interest rates."""
     for start, stop in pairwise(run_edges(sums["product_code"].to_numpy()).tolist()):
-        for part in _batches(sums.slice(start, stop - start).cast({pl.Int32: pl.Int64})):
+        for part in _batches(sums.slice(start, stop - start)):
             arrangement = arrange(part, assumptions)
             book = Book.of(arrangement.by_product[0], sizes_in_use(assumptions, sums.columns))
             yield SummedBook(book, part[arrangement.policy])

@@ -44,10 +44,8 @@ def step_sums(old: Side, new: Side) -> tuple[pl.DataFrame, pl.Series]:
         staying[places.to_numpy()] = kept
         steps = {level: (count, reserve), change: (count - staying, sign * reserve * (1 - staying / count))}
         sums.append(_sums(side.rows["product"], steps, in_whole_cents=True))
-        # A partition has few products, so that many columns are blank throughout. They would only be carried along.
-        rows = side.rows.drop(column.name for column in side.rows if column.null_count() == len(column) > 0)[places]
         amounts = by_name("reserve", *ADDED, MEASURE, require_all=False).as_expr()
-        rows = rows.with_columns(amounts * (pl.lit(pl.Series(kept)) / pl.col("count")), count=kept)
+        rows = side.rows[places].with_columns(amounts * (pl.lit(pl.Series(kept)) / pl.col("count")), count=kept)
         stayers.append(replace(side, rows=rows))
 
     before, after = (side.rows["reserve"].to_numpy() for side in stayers)

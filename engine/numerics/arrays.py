@@ -150,9 +150,10 @@ def whole_sums(whole: Ints | int, group: Ints, groups: int) -> Ints:
     return sums
 
 
-def uniform(value: NDArray[Any], size: int) -> NDArray[Any]:
+def uniform(value: Any, size: int) -> NDArray[Any]:
     """A single value so many times, without storing them: `np.broadcast_to` in a fifth of the time."""
-    repeated: NDArray[Any] = np.ndarray(size, value.dtype, value, strides=(0,))
+    single = np.asarray(value)
+    repeated: NDArray[Any] = np.ndarray(size, single.dtype, single, strides=(0,))
     repeated.flags.writeable = False
     return repeated
 
@@ -175,6 +176,8 @@ def pick(values: NDArray[Any], places: slice | Ints | Bools) -> Any:
     if is_uniform(values):
         if len(taken) <= values.shape[-1]:
             return values[..., : len(taken)]
+        if values.ndim == 1:
+            return uniform(values[0], len(taken))
         return np.broadcast_to(values[..., :1], (*values.shape[:-1], len(taken)))
     return values.take(taken, axis=-1)
 

@@ -20,7 +20,6 @@ from ..read.sources.buckets import Key, in_bucket
 
 _JOB, _AT_ONCE = "job.zip", 4
 
-
 # A stage that workers run, from the job's address and a task's number.
 Spread = Callable[[Path | str, int], None]
 # Has so many tasks of a stage done, and yields for each.
@@ -28,6 +27,7 @@ Workers = Callable[[Spread, int], Iterator[None]]
 
 
 def send_job(job: Job) -> None:
+    """Put the job, its tables and each of its pieces into the bucket."""
     assert job.exchange is not None
     exchange, folder = job.exchange, job.folder
 
@@ -66,11 +66,13 @@ def with_parts_fetched(job: Job, workers: Workers) -> Workers:
 
 
 def _parts(exchange: Key, stage: str, number: int) -> Key:
+    """Where a task leaves its parts. `stage` is the name of its function in `stages`."""
     return exchange / f"parts-{stage}-{number}.zip"
 
 
 @contextmanager
 def job_for_chunk(address: Path | str, number: int) -> Iterator[Job]:
+    """The job with a chunk's piece at hand."""
     with _job_at_hand(address, "value_chunk", number) as (job, exchange):
         if exchange is None:
             yield job
@@ -87,6 +89,7 @@ def job_for_chunk(address: Path | str, number: int) -> Iterator[Job]:
 
 @contextmanager
 def job_for_lot(address: Path | str, number: int) -> Iterator[Job]:
+    """The job with all that the chunks have handed on to a lot."""
     with _job_at_hand(address, "value_groups", number) as (job, exchange):
         if exchange is None:
             yield job

@@ -75,6 +75,9 @@ def value_groups(folder: Path | str, number: int) -> None:
 def write_reports(folder: Path) -> None:
     """Reconcile, check, and complete the folder."""
     job = Job.load(folder)
+    # No longer needed. Their room on the disk, and in the system's cache, then serves the reports.
+    for spent in [*job.work.glob("input-*"), *map(job.for_lot, range(job.lots))]:
+        shutil.rmtree(spent, ignore_errors=True)
     manifest = start_manifest() | {"valuation_date": job.config.valuation_date.isoformat(), "inputs": job.inputs}
     with ThreadPoolExecutor() as meanwhile:
         draft = Draft(job, deepcopy(manifest | job.manifest), meanwhile)

@@ -7,7 +7,7 @@ The numbers here are those of the fields in parquet.thrift.
 """
 
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from io import SEEK_END, BytesIO
 from pathlib import Path
 from typing import BinaryIO
@@ -31,14 +31,14 @@ def write_part(frame: pl.DataFrame, path: Path) -> None:
 
 def join_parts(parts: Sequence[Path], target: Path) -> None:
     """Write the rows of all parts, in order, as one file. A column that some lack is blank for those."""
-    if not _are_alike(parts):
+    footers = [_footer(part) for part in parts]
+    if not _are_alike(footers):
         pl.concat(_made_alike(parts), parallel=False).sink_parquet(target, compression="snappy")
         return
-    (first, _), groups, rows = _footer(parts[0]), [], 0
+    (first, _), groups, rows = footers[0], [], 0
     with target.open("wb") as joined:
         joined.write(_MAGIC)
-        for part in parts:
-            footer, end = _footer(part)
+        for part, (footer, end) in zip(parts, footers, strict=True):
             if footer[_ROWS][1]:
                 rows += footer[_ROWS][1]
                 groups += [_moved(group, joined.tell() - len(_MAGIC)) for group in footer[_ROW_GROUPS][1][1]]
@@ -53,7 +53,7 @@ def link_parts(parts: Sequence[Path], target: Path) -> None:
     shutil.rmtree(target, ignore_errors=True)
     target.mkdir()
     files = [target / f"part-{number:06}.parquet" for number in range(len(parts))]
-    if not _are_alike(parts):
+    if not _are_alike(map(_footer, parts)):
         for scan, file in zip(_made_alike(parts), files, strict=True):
             scan.sink_parquet(file, compression="snappy")
         return
@@ -65,9 +65,9 @@ def link_parts(parts: Sequence[Path], target: Path) -> None:
             shutil.copyfile(part, file)
 
 
-def _are_alike(parts: Sequence[Path]) -> bool:
+def _are_alike(footers: Iterable[tuple[Struct, int]]) -> bool:
     """In Parquet's schema and in Arrow's, which alone knows such things as an Enum's categories or a time zone."""
-    first, *others = ((footer[_SCHEMA], footer.get(_KEY_VALUES)) for footer, _ in map(_footer, parts))
+    first, *others = ((footer[_SCHEMA], footer.get(_KEY_VALUES)) for footer, _ in footers)
     return all(types == first for types in others)
 
 

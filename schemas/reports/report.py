@@ -44,4 +44,5 @@ class Report:
 
     def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
         """The frame, validated, with this report's columns first."""
-        return self.schema.validate(frame.select(*self.columns, pl.exclude(*self.columns)))
+        self.schema.validate(frame.select(*self.columns))
+        return frame.select(*self.columns, pl.exclude(*self.columns))

@@ -80,11 +80,16 @@ def merged(parts: Iterable[Profile]) -> list[Profile]:
     return whole
 
 
-def _plain(column: pl.Series) -> pl.Series:
-    """In a type that has a text, and under a name that polars takes for no pattern. A list is only there or not."""
-    column = column.alias("value")
+def flattened(column: pl.Series) -> pl.Series:
+    """Of a list, a struct or bytes, all that is watched is whether they are there."""
     if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object):
-        return pl.select(value=pl.when(column.is_not_null()).then(pl.lit("..."))).to_series()
+        return pl.select(pl.when(column.is_not_null()).then(pl.lit("..."))).to_series().alias(column.name)
+    return column
+
+
+def _plain(column: pl.Series) -> pl.Series:
+    """In a type that has a text, and under a name that polars takes for no pattern."""
+    column = flattened(column.alias("value"))
     return column.dt.total_days() if column.dtype == pl.Duration else column
 
 

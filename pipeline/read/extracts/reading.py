@@ -19,7 +19,7 @@ from .omissions import doubtful_frequency
 from .opening import open_sources, policy_batches, start_survey
 from .parsing import check_types, settle
 from .pieces import Parsed, Piece, damage_refused, for_model_points, read_ids, read_piece, unread_columns
-from .profiles import is_free_text
+from .profiles import flattened, is_free_text
 from .skipping import Skipped
 from .statements import policies_above_header, unheeded_units, unmet_trailer
 
@@ -120,6 +120,7 @@ def _spill(chunks: Iterator[pl.DataFrame], file: str, stem: Path, survey: Survey
 
     def keep(chunk: pl.DataFrame, path: Path) -> Piece:
         watched = chunk.drop(_free_text(chunk))
+        watched = watched.with_columns(flattened(of) for of in watched if of.name.startswith(UNREAD))
         survey.observe(watched, chunk[ROW]).write_parquet(path, compression="uncompressed", statistics=False)
         return Piece(file, path, chunk[ROW][0], len(chunk))
 

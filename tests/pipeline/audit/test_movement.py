@@ -163,3 +163,13 @@ def test_flows_that_do_not_fit_the_reserves_are_unexplained(tmp_path, monkeypatc
     _, second = moved(tmp_path, [POLICY])
     assert steps(second)["unexplained"] == pytest.approx(-steps(second)["premiums"] / 11, abs=0.03)
     assert "movement_unexplained" in failed_checks(second)
+
+
+def test_a_row_that_changes_its_count_and_its_product(tmp_path):
+    old = [POLICY | {"count": 4}, POLICY | {"count": 1}, POLICY | {"count": 1}]
+    new = [POLICY | {"count": 3}, POLICY | {"count": 2}, POLICY | {"count": 1, "product": "term"}]
+    _, second = moved(tmp_path, old, new)
+    amounts, opening, closing = steps(second), reserve(POLICY, YEAR_END), reserve(POLICY, NEXT_YEAR)
+    assert amounts["exits"] == pytest.approx(-2 * opening, abs=0.02)
+    assert amounts["new_business"] == pytest.approx(closing + reserve(new[2], NEXT_YEAR), abs=0.02)
+    assert (amounts["altered_policies"], amounts["change_of_basis"], second.passed) == (0, 0, True)

@@ -3,12 +3,13 @@
 from datetime import date
 
 import polars as pl
+import pyarrow as pa
 import pytest
 
 from deckung.pipeline import run
 from deckung.pipeline.read.extracts.plausibility import count_signs, findings
 from deckung.schemas.errors import InputError
-from support.builders import config, frame, run_on
+from support.builders import ENDOWMENT, config, frame, run_on
 from support.extracts import read, with_columns
 
 BOOK = frame(
@@ -148,3 +149,11 @@ def test_subtotals_and_premiums_that_no_term_lets_in_are_found_and_costs_are_no_
     detail = failed(run_on(tmp_path, policies, **QUICK))["plausible"]
     assert "totals_row: policies.csv, row 14" in detail and "premium_without_term: 26 rows" in detail
     assert not found(book(gross_premium=[215.0]), pl.Series([4.5] * 24))
+
+
+def test_an_unread_column_may_have_a_type_that_parquet_cannot_hold(tmp_path):
+    table = frame([ENDOWMENT]).to_arrow().append_column("details", pa.array([{}], pa.struct([])))
+    with pa.ipc.new_file(tmp_path / "policies.arrow", table.schema) as file:
+        file.write(table)
+    result = run(config(None, tmp_path, policies="policies.arrow"), prefect=False)
+    assert result.manifest["rows"]["valued"] == 1

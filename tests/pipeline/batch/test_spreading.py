@@ -13,6 +13,7 @@ from deckung.pipeline import RunResult, run
 from deckung.pipeline.cli import main
 from deckung.pipeline.read.sources.buckets import in_bucket
 from support.books import write_book
+from support.grouping import ALL_METHODS
 from support.processes import free_port, program, running
 
 
@@ -27,7 +28,8 @@ def assert_same(result, plain, but=()):
             assert_frame_equal(result.report(file.stem), plain.report(file.stem), check_exact=True)
 
 
-def test_workers_with_only_the_bucket_in_common_and_one_killed_change_no_cent(tmp_path, s3, bucket, plain):
+@pytest.mark.parametrize("stage", ["value_chunk", "value_groups"])
+def test_workers_with_only_the_bucket_in_common_and_one_killed_change_no_cent(tmp_path, s3, bucket, plain, stage):
     distributed = pytest.importorskip("distributed")
     address = f"tcp://127.0.0.1:{(port := free_port())}"
     execution = {"runner": "dask", "address": address, "chunk_rows": 100}
@@ -51,15 +53,15 @@ def test_workers_with_only_the_bucket_in_common_and_one_killed_change_no_cent(tm
         first = start(*worker)
         stack.enter_context(distributed.Client(address, timeout=120, set_as_default=False)).wait_for_workers(1)
 
-        def kill_in_mid_chunk(method, path):
-            if method == "PUT" and "/parts-" in path:
+        def kill_in_mid_task(method, path):
+            if method == "PUT" and f"/parts-{stage}" in path:
                 s3.watch = None
                 first.kill()
                 start(*worker)
                 return 503
             return None
 
-        s3.watch = kill_in_mid_chunk
+        s3.watch = kill_in_mid_task
         with running(program("deckung"), "run", book, "--no-prefect", env={"TMPDIR": str(scratch)}) as process:
             output = process.communicate()[0]
         assert (process.returncode, first.wait() < 0) == (0, True), output
@@ -82,3 +84,17 @@ def test_a_partitioned_run_is_read_like_any_other(request, tmp_path, plain, wher
             for earlier in (out, plain.out)
         ]
         assert_frame_equal(*later)
+
+
+def test_the_groups_do_not_depend_on_the_lots_that_value_them(tmp_path):
+    grouping = {"methods": ALL_METHODS, "tolerance": 1}
+    whole, *cut = (
+        run(write_book(tmp_path / str(rows), grouping=grouping, execution={"chunk_rows": rows}), prefect=False)
+        for rows in (600, 250, 60)
+    )
+    groups = whole.report("groups")
+    assert groups["product"].n_unique() == 8
+    # Borch's mean age is that of all products, though a lot sees only its own.
+    assert groups["borch_age"].drop_nulls().n_unique() == 1
+    for result in cut:
+        assert_same(result, whole)
