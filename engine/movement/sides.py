@@ -46,11 +46,10 @@ def with_written(policies: pl.DataFrame, reserves: pl.DataFrame, assumptions: As
     return policies.drop("file", "row", "booked_reserve", strict=False).with_columns(written)
 
 
-def closing_columns(old: Assumptions, new: Assumptions) -> tuple[str, ...] | None:
-    """The policy columns that the later side needs. It needs all (None) only to be valued on another basis."""
-    return (
-        ("product", "sum_insured", "issue_date", "elapsed_years", "elapsed_months") if value_alike(old, new) else None
-    )
+def closing_columns(old: Assumptions, new: Assumptions, has_counts: bool) -> tuple[str, ...] | None:
+    """The policy columns that the later side needs; None for all. A few will do unless it has to be valued again."""
+    few = ("product", "sum_insured", "issue_date", "elapsed_years", "elapsed_months")
+    return few if value_alike(old, new) and not has_counts else None
 
 
 def value_alike(old: Assumptions, new: Assumptions) -> bool:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from polars.selectors import by_name
 
 from ...schemas.reports.movement import STEPS
 from ..audit.comparison import HALF_CENT, rounding_tolerance
@@ -44,8 +43,10 @@ def step_sums(old: Side, new: Side) -> tuple[pl.DataFrame, pl.Series]:
         staying[places.to_numpy()] = kept
         steps = {level: (count, reserve), change: (count - staying, sign * reserve * (1 - staying / count))}
         sums.append(_sums(side.rows["product"], steps, in_whole_cents=True))
-        amounts = by_name("reserve", *ADDED, MEASURE, require_all=False).as_expr()
-        rows = side.rows[places].with_columns(amounts * (pl.lit(pl.Series(kept)) / pl.col("count")), count=kept)
+        share = pl.lit(pl.Series(kept)) / pl.col("count")
+        rows = side.rows[places].with_columns(pl.col("reserve", *ADDED) * share, count=kept)
+        if (count[places.to_numpy()] != kept).any():
+            rows = rows.drop(MEASURE, strict=False)  # a share of it would be off in the last digits
         stayers.append(replace(side, rows=rows))
 
     before, after = (side.rows["reserve"].to_numpy() for side in stayers)
@@ -84,7 +85,7 @@ def _changes(old: Side, new: Side) -> dict[str, Floats]:
     config = old.assumptions.config.model_copy(update={"valuation_date": new.assumptions.config.valuation_date})
     old_basis = replace(old.assumptions, config=config)
     changes, rolled, reached = _pass_time(old, new, old_basis)
-    on_new_basis = new.rows[MEASURE].to_numpy()
+    on_new_basis = new.rows[MEASURE].to_numpy() if MEASURE in new.rows.columns else _measure(new.rows, new.assumptions)
     on_old_basis = on_new_basis if value_alike(old_basis, new.assumptions) else _measure(new.rows, old_basis)
     # Where the old basis cannot value the new terms, they are the cause, unless it cannot value the old ones either.
     on_old_basis = np.where(np.isnan(on_old_basis), np.where(reached, on_new_basis, rolled), on_old_basis)

@@ -11,7 +11,7 @@ from ....engine.contracts.assumptions import Assumptions
 from ....engine.movement.sides import MEASURE, Side, closing_columns, with_written, written_columns
 from ....engine.movement.steps import add_up_steps, step_sums
 from ....schemas.reports.movement import MOVEMENT
-from ....schemas.reports.reserves import RESERVES
+from ....schemas.reports.reserves import POLICIES, RESERVES
 from ...folder.contents import readable, scan, valued_rows
 from ...folder.dealing import Shares
 from ...folder.draft import Chunk, Draft
@@ -51,7 +51,8 @@ def conclude(draft: Draft) -> None:
 
     def deal_closing() -> None:
         measures, start = draft.parts(MEASURE), 0
-        for rows in _rows(job.folder, job.assumptions, closing_columns(earlier, job.assumptions)):
+        has_counts = any("count" in scan(run, POLICIES).collect_schema() for run in (previous, job.folder))
+        for rows in _rows(job.folder, job.assumptions, closing_columns(earlier, job.assumptions, has_counts)):
             new.deal(rows.hstack(measures.slice(start, len(rows)).collect()), partition)
             start += len(rows)
 

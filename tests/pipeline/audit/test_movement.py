@@ -173,3 +173,11 @@ def test_a_row_that_changes_its_count_and_its_product(tmp_path):
     assert amounts["exits"] == pytest.approx(-2 * opening, abs=0.02)
     assert amounts["new_business"] == pytest.approx(closing + reserve(new[2], NEXT_YEAR), abs=0.02)
     assert (amounts["altered_policies"], amounts["change_of_basis"], second.passed) == (0, 0, True)
+
+
+def test_a_higher_count_alters_nothing_even_for_the_largest_amounts(tmp_path):
+    old = [
+        POLICY | {"issue_date": date(2012, 1, 1), "sum_insured": 1e10 - 1234.57 * n, "count": 997} for n in range(300)
+    ]
+    _, second = moved(tmp_path, old, [row | {"count": 999} for row in old])
+    assert (steps(second)["altered_policies"], steps(second)["change_of_basis"]) == (0, 0)
