@@ -58,7 +58,7 @@ def compare_rows(first: pl.LazyFrame, second: pl.LazyFrame, keys: Sequence[str])
 
 def _common(first: pl.DataType, second: pl.DataType) -> pl.DataType:
     if first == second:
-        return first
+        return pl.String() if first in (pl.Int128, pl.UInt128) else first  # Arrow has no such numbers
     return pl.Float64() if _is_figure(first) and _is_figure(second) else pl.String()
 
 

@@ -129,3 +129,10 @@ def test_rows_are_matched_alike_in_memory_and_in_shares(monkeypatch, share_rows)
     changed = sum(first[key] != second[key] for key in first.keys() & second.keys())
     assert (found.only_first, found.only_second) == (len(first.keys() - second), len(second.keys() - first))
     assert (found.changed, found.columns) == (changed, {"first": changed})
+
+
+def test_whole_numbers_of_128_bits_are_compared_in_shares(monkeypatch):
+    monkeypatch.setattr(matching, "SHARE_ROWS", 2)
+    first = pl.LazyFrame({"id": range(5), "big": pl.Series([2**100 + n for n in range(5)], dtype=pl.Int128)})
+    second = first.with_columns(pl.col("big") + (pl.col("id") == 3).cast(pl.Int128))
+    assert matching.compare_rows(first, second, ["id"]).changed == 1
