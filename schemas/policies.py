@@ -133,9 +133,10 @@ def policy_schema() -> "DataFrameSchema":
     import pandera.polars as pa  # takes seconds, so `value` and the small commands do without
 
     def check(column: Column) -> pa.Check:
-        def holds(data: pa.PolarsData) -> bool:
-            # One answer for the column: pandera takes twice as long over one for each row.
-            return data.lazyframe.select(column.allows(pl.col(data.key)).all()).collect(engine="in-memory").item()
+        def holds(data: pa.PolarsData) -> bool | pl.LazyFrame:
+            allowed = data.lazyframe.select(column.allows(pl.col(data.key)))
+            # pandera takes twice as long over an answer for each row, so it gets those only to name a wrong one.
+            return allowed.select(pl.all().all()).collect(engine="in-memory").item() or allowed
 
         return pa.Check(holds, error=column.demand)
 

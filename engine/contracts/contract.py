@@ -244,9 +244,12 @@ class Contracts:
         if (codes == codes[0]).all():
             return self.basis.table(codes[0], key).rates(age, years, self.issue_year, start)
         rates, edges = np.empty((years, len(self))), run_edges(codes)
-        # Contracts are mostly in the order of their tables, and a slice is filled far more quickly than a mask.
-        runs = [(codes[start], slice(start, stop)) for start, stop in pairwise(edges[: _FEW_RUNS + 1])]
-        for code, lives in runs if len(edges) <= _FEW_RUNS + 1 else ((of, codes == of) for of in np.unique(codes)):
+        by_table: list[tuple[int, slice | Bools]]
+        if len(edges) <= _FEW_RUNS + 1:  # a slice is filled far more quickly than a mask
+            by_table = [(codes[start], slice(start, stop)) for start, stop in pairwise(edges)]
+        else:
+            by_table = [(code, codes == code) for code in np.unique(codes)]
+        for code, lives in by_table:
             rates[:, lives] = self.basis.table(code, key).rates(age[lives], years, self.issue_year[lives], start[lives])
         return rates
 

@@ -60,7 +60,7 @@ def kinds_taken(options: Grouping) -> Callable[[Kind], bool]:
 
 
 def group_valuation(sums: pl.DataFrame, assumptions: Assumptions, options: Grouping) -> GroupValuation:
-    """All methods of the config, from the merged cell sums of some products. `options` are `with_mean_age`."""
+    """All methods of the config, from the merged cell sums of some products. `options` have Borch's mean age."""
     parts: dict[tuple[str, str], list[Columns]] = {line: [] for line in lines(assumptions)}
     carried: dict[tuple[str, str, str, str], float] = defaultdict(float)
     premiums = []

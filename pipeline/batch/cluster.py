@@ -1,4 +1,4 @@
-"""A Dask cluster for the chunks: one that is running, or one started here for the run."""
+"""A Dask cluster for the workers' tasks: one that is running, or one started here for the run."""
 
 import ctypes
 import logging
@@ -54,7 +54,8 @@ def cluster_for(execution: Execution, folder: Path | str) -> Iterator[str]:
             yield address
         except KilledWorker as error:
             raise InputError(
-                "A chunk killed one worker after another. Give them more memory, or lower chunk_rows."
+                "A task killed one worker after another. Give them more memory. A lower chunk_rows makes a chunk "
+                "smaller, but not the sums from which a product's groups are valued."
             ) from error
 
 

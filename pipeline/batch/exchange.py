@@ -5,7 +5,7 @@ What the chunks hand on to the lots stays in the bucket, and never passes throug
 
 import shutil
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
@@ -19,11 +19,6 @@ from ..folder.scratch import scratch_folder
 from ..read.sources.buckets import Key, in_bucket
 
 _JOB, _AT_ONCE = "job.zip", 4
-
-# A stage that workers run, from the job's address and a task's number.
-Spread = Callable[[Path | str, int], None]
-# Has so many tasks of a stage done, and yields for each.
-Workers = Callable[[Spread, int], Iterator[None]]
 
 
 def send_job(job: Job) -> None:
@@ -48,32 +43,20 @@ def send_job(job: Job) -> None:
         list(pool.map(send, range(len(job.pieces))))
 
 
-def with_parts_fetched(job: Job, workers: Workers) -> Workers:
-    """These workers, which must yield in order, with the parts of each task brought into the run's folder."""
+def fetch_parts(job: Job, stage: str, number: int) -> None:
+    """Bring what a task has left in the bucket into the run's folder."""
     assert job.exchange is not None
-    exchange = job.exchange
-
-    def fetching(stage: Spread, count: int) -> Iterator[None]:
-        with ThreadPoolExecutor(_AT_ONCE) as pool:
-            fetches = []
-            for number, _ in enumerate(workers(stage, count)):
-                fetches.append(pool.submit(_fetch_files, _parts(exchange, stage.__name__, number), job.folder))
-                yield
-            for fetch in fetches:
-                fetch.result()
-
-    return fetching
+    _fetch_files(_parts(job.exchange, stage, number), job.folder)
 
 
 def _parts(exchange: Key, stage: str, number: int) -> Key:
-    """Where a task leaves its parts. `stage` is the name of its function in `stages`."""
     return exchange / f"parts-{stage}-{number}.zip"
 
 
 @contextmanager
-def job_for_chunk(address: Path | str, number: int) -> Iterator[Job]:
+def job_for_chunk(address: Path | str, stage: str, number: int) -> Iterator[Job]:
     """The job with a chunk's piece at hand."""
-    with _job_at_hand(address, "value_chunk", number) as (job, exchange):
+    with _job_at_hand(address, stage, number) as (job, exchange):
         if exchange is None:
             yield job
             return
@@ -88,9 +71,9 @@ def job_for_chunk(address: Path | str, number: int) -> Iterator[Job]:
 
 
 @contextmanager
-def job_for_lot(address: Path | str, number: int) -> Iterator[Job]:
+def job_for_lot(address: Path | str, stage: str, number: int) -> Iterator[Job]:
     """The job with all that the chunks have handed on to a lot."""
-    with _job_at_hand(address, "value_groups", number) as (job, exchange):
+    with _job_at_hand(address, stage, number) as (job, exchange):
         if exchange is None:
             yield job
             return

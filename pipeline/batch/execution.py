@@ -13,11 +13,17 @@ from ..folder.draft import Job
 from ..folder.result import RunResult
 from . import stages
 from .cluster import cluster_for
-from .exchange import Spread, Workers, send_job, with_parts_fetched
+from .exchange import fetch_parts, send_job
 from .preparation import prepared
 from .progress import current_progress
 
+_FETCHES = 4  # at once
+
 Stage = TypeVar("Stage", bound=Callable[..., Any])
+# A stage that runs as many tasks, each from the job's address and the task's number.
+WorkerStage = Callable[[Path | str, int], None]
+# Has so many tasks of a stage done, and yields for each.
+Workers = Callable[[WorkerStage, int], Iterator[None]]
 
 
 class Runner:
@@ -45,8 +51,8 @@ class Runner:
         with self._workers(job, execution) as workers:
             for _ in workers(stages.value_chunk, chunks):
                 progress.advance()
-            progress.stage("Writing the reports")
             list(workers(stages.value_groups, job.lots))
+        progress.stage("Writing the reports")
         self.wrap(stages.write_reports)(folder)
 
     @contextmanager
@@ -54,7 +60,7 @@ class Runner:
         if job.exchange:
             send_job(job)
             with self.on_cluster(str(job.exchange), execution) as workers:
-                yield with_parts_fetched(job, workers)
+                yield _with_parts_fetched(job, workers)
             return
         # The workers of a running cluster would not see the scratch folder of a check.
         on_cluster = execution.runner == "dask" and not job.for_check
@@ -63,7 +69,7 @@ class Runner:
 
     @contextmanager
     def on_threads(self, folder: Path, execution: Execution) -> Iterator[Workers]:
-        def workers(stage: Spread, count: int) -> Iterator[None]:
+        def workers(stage: WorkerStage, count: int) -> Iterator[None]:
             wrapped = self.wrap(stage)
             # Each in a copy of this context, in which a Prefect task finds its flow run.
             futures = [pool.submit(copy_context().run, wrapped, folder, number) for number in range(count)]
@@ -80,9 +86,24 @@ class Runner:
         """These workers yield for the tasks in order."""
         from distributed import Client
 
-        def workers(stage: Spread, count: int) -> Iterator[None]:
+        def workers(stage: WorkerStage, count: int) -> Iterator[None]:
             futures = [client.submit(stage, folder, number) for number in range(count)]
             return (future.result() for future in futures)
 
         with cluster_for(execution, folder) as address, Client(address, set_as_default=False) as client:
             yield workers
+
+
+def _with_parts_fetched(job: Job, in_order: Workers) -> Workers:
+    """A cluster's workers, with the parts of each task brought from the bucket while the next ones are under way."""
+
+    def workers(stage: WorkerStage, count: int) -> Iterator[None]:
+        with ThreadPoolExecutor(_FETCHES) as pool:
+            fetches = []
+            for number, _ in enumerate(in_order(stage, count)):
+                fetches.append(pool.submit(fetch_parts, job, stage.__name__, number))
+                yield
+            for fetch in fetches:
+                fetch.result()
+
+    return workers

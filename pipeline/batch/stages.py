@@ -29,7 +29,7 @@ _REPEATED_IDS = "repeated_ids.arrow"
 def read_extracts(folder: Path) -> int:
     """Cut the policy files into pieces, and return their number."""
     job = replace(Job.load(folder), pieces=[], inputs=[], sources=[])
-    with closing(private_copies(job.config, job.work)) as copies:
+    with closing(private_copies(job.config, job.for_input)) as copies:
         for copy in copies:
             extract = ingest(copy.path, copy.file, job.config, copy.work)
             if all(piece.path != copy.path for piece in extract.pieces):
@@ -55,7 +55,7 @@ def find_repeated_ids(folder: Path) -> None:
 @io_errors_as_such()
 def value_chunk(folder: Path | str, number: int) -> None:
     """Read, validate and value one piece, and let each section keep its parts."""
-    with job_for_chunk(folder, number) as job:
+    with job_for_chunk(folder, value_chunk.__name__, number) as job:
         parsed = read_piece(job.pieces[number], job.config)
         repeated = pl.read_ipc((job.work / _REPEATED_IDS).read_bytes()).to_series()
         problems = pl.concat([parsed.problems, duplicate_problems(parsed.policies["policy_id"], repeated)])
@@ -67,7 +67,7 @@ def value_chunk(folder: Path | str, number: int) -> None:
 @io_errors_as_such()
 def value_groups(folder: Path | str, number: int) -> None:
     """Value the groups of one lot of products, from the sums that the chunks have handed on."""
-    with job_for_lot(folder, number) as job:
+    with job_for_lot(folder, value_groups.__name__, number) as job:
         groups.value(Lot(job, number))
 
 
@@ -76,7 +76,7 @@ def write_reports(folder: Path) -> None:
     """Reconcile, check, and complete the folder."""
     job = Job.load(folder)
     # No longer needed. Their room on the disk, and in the system's cache, then serves the reports.
-    for spent in [*job.work.glob("input-*"), *map(job.for_lot, range(job.lots))]:
+    for spent in [job.for_input, *map(job.for_lot, range(job.lots))]:
         shutil.rmtree(spent, ignore_errors=True)
     manifest = start_manifest() | {"valuation_date": job.config.valuation_date.isoformat(), "inputs": job.inputs}
     with ThreadPoolExecutor() as meanwhile:

@@ -24,9 +24,9 @@ class _PanderaWithoutExtras:
 
 
 def tune_process() -> None:
-    # At Python's 700, a tenth of a small run goes into searching the imports for garbage, and as much again at exit.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
+    """To be called before polars is imported, which is when it reads the settings for its allocator."""
+    gc.set_threshold(200_000)  # at Python's 700, a tenth of a small run goes into searching the imports for garbage
+    atexit.register(gc.freeze)  # spares the last such search, as the interpreter ends
     # polars' allocator keeps freed memory for half a second, in four pools for each core. Kept longer and in fewer,
     # it serves the next chunk, and a large run has half as many page faults.
     pools = max((os.cpu_count() or 1) // 4, 1)

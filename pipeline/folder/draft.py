@@ -79,9 +79,20 @@ class Job:
     def part(self, name: str, number: int) -> Path:
         return self.work / f"{name}-{number}.arrow"
 
+    @property
+    def for_input(self) -> Path:
+        """The folder for the private copies of the policy files, and for their pieces."""
+        return self.work / "input"
+
     def for_lot(self, lot: int) -> Path:
         """The folder with what the chunks hand on to a lot."""
         return self.work / f"lot-{lot}"
+
+    def handed_part(self, lot: int, name: str, chunk: int) -> Path:
+        return self.for_lot(lot) / f"{name}-{chunk}.arrow"
+
+    def lot_part(self, name: str, lot: int) -> Path:
+        return self.work / f"{name}-of-lot-{lot}.arrow"
 
     def rows(self, report: Report, number: int, batch: int) -> Path:
         return self.work / f"{report.name}-{number}-{batch}.parquet"
@@ -139,7 +150,7 @@ class Chunk:
     def hand_on(self, lot: int, name: str, part: pl.DataFrame) -> None:
         """Leave a frame for `Lot.handed`."""
         self.job.for_lot(lot).mkdir(exist_ok=True)
-        _write_whole(self.job.for_lot(lot) / self.job.part(name, self.number).name, part.write_ipc)
+        _write_whole(self.job.handed_part(lot, name, self.number), part.write_ipc)
 
     def keep_rows(self, report: Report, rows: pl.DataFrame, batch: int = 0) -> None:
         """Leave validated rows of a per-policy report for `Draft.join`; in several batches if they are many."""
@@ -156,11 +167,11 @@ class Lot:
     def handed(self, name: str) -> Iterator[pl.DataFrame]:
         """What each chunk handed on under a name, one at a time and in the order of the input."""
         for chunk in range(len(self.job.pieces)):
-            yield _read(self.job.for_lot(self.number) / self.job.part(name, chunk).name)
+            yield _read(self.job.handed_part(self.number, name, chunk))
 
     def keep(self, name: str, part: pl.DataFrame) -> None:
         """Leave a frame for `Draft.of_lots`."""
-        _write_whole(self.job.part(name, self.number), part.write_ipc)
+        _write_whole(self.job.lot_part(name, self.number), part.write_ipc)
 
 
 def _read(path: Path) -> pl.DataFrame:
@@ -196,7 +207,7 @@ class Draft:
 
     def of_lots(self, name: str) -> pl.DataFrame:
         """What the lots kept under a name, in the order of the products."""
-        parts = (_read(self.job.part(name, number)) for number in range(self.job.lots))
+        parts = (_read(self.job.lot_part(name, number)) for number in range(self.job.lots))
         return pl.concat(parts, how="diagonal_relaxed")
 
     def write(self, report: Report, frame: pl.DataFrame) -> None:

@@ -10,8 +10,7 @@ from prefect.cache_policies import NO_CACHE
 
 from ...schemas.config.execution import Execution
 from ..batch.cluster import cluster_for
-from ..batch.exchange import Spread, Workers
-from ..batch.execution import Runner, Stage
+from ..batch.execution import Runner, Stage, Workers, WorkerStage
 from ..read.files.faults import may_pass
 
 _RETRY_SECONDS = [1.0, 10.0, 60.0]
@@ -45,7 +44,7 @@ class TaskRunner(Runner):
     def on_cluster(self, folder: Path | str, execution: Execution) -> Iterator[Workers]:
         from prefect_dask.task_runners import DaskTaskRunner
 
-        def workers(stage: Spread, count: int) -> Iterator[None]:
+        def workers(stage: WorkerStage, count: int) -> Iterator[None]:
             task = _task(stage)
             futures = [cluster.submit(task, {"folder": folder, "number": number}) for number in range(count)]
             return (future.result() for future in futures)

@@ -16,5 +16,5 @@ def test_a_report_takes_only_finite_amounts(wrong):
 
 def test_the_policy_schema_holds_the_limits():
     policies = pl.DataFrame({"policy_id": ["1"], "product": ["KLV"], "sum_insured": [float("inf")]})
-    with pytest.raises(pandera.errors.SchemaError, match="sum_insured"):
+    with pytest.raises(pandera.errors.SchemaError, match=r"(?s)sum_insured.*: inf"):
         policy_schema().validate(policies)

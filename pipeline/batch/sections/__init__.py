@@ -1,7 +1,7 @@
 """The sections of a run, in the order in which they conclude.
 
 Each is a module with `collect(chunk)`, which keeps parts for each chunk, and `conclude(draft)`, which turns them
-into reports and checks.
+into reports and checks. `groups` has a step between the two, `value(lot)`, which workers run as well.
 """
 
 from typing import Protocol

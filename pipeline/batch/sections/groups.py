@@ -30,12 +30,13 @@ def collect(chunk: Chunk) -> None:
         return
     reserves = with_all_measures(chunk.reserves, chunk.valuation)
     sums = cell_sums(chunk.valuation, reserves, kinds_taken(grouping))
+    ages = entry_ages(sums) if needs_mean_age(grouping) else None  # each lot needs those of all products
     # The cells are in the order of the products, and so are the lots.
     lot = sums["product_code"].cast(pl.Int64).to_numpy() * lots // len(chunk.job.config.products)
     for number, (start, stop) in enumerate(pairwise(np.searchsorted(lot, range(lots + 1)).tolist())):
         chunk.hand_on(number, "cells", sums.slice(start, stop - start))
-        if needs_mean_age(grouping):
-            chunk.hand_on(number, "entry_ages", entry_ages(sums))
+        if ages is not None:
+            chunk.hand_on(number, "entry_ages", ages)
     chunk.keep("not_in_cells", pl.DataFrame({"rows": len(reserves) - sums["rows"].cast(pl.Int64).sum()}))
     if INTEREST_RESERVE in reserves.columns:
         chunk.keep(INTEREST_RESERVE, reserves.group_by("product").agg(cents(pl.col(INTEREST_RESERVE)).sum()))

@@ -100,7 +100,7 @@ def test_a_run_that_fell_due_in_a_downtime_starts_when_serve_is_back(tmp_path, s
         ended = {"id": {"any_": [flow_run["id"]]}, "state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}}
         (flow_run,) = eventually(lambda: server.find("flow_runs", flow_runs=ended))
         assert flow_run["state_type"] == "COMPLETED", flow_run["state"]["message"]
-        assert len(server.tasks(flow_run)) == 5
+        assert len(server.tasks(flow_run)) == 6
         assert "1 valued" in server.of_run("artifacts", flow_run)[0]["data"]
         times = [other["expected_start_time"] for other in server.find("flow_runs")]
         assert len(times) == len(set(times))
