@@ -5,9 +5,9 @@ What the chunks hand on to the lots stays in the bucket, and never passes throug
 
 import shutil
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,6 +19,9 @@ from ..folder.scratch import scratch_folder
 from ..read.sources.buckets import Key, in_bucket
 
 _JOB, _AT_ONCE = "job.zip", 4
+
+# What a task has to fetch beside the job, on a worker that has only the bucket.
+Inputs = Callable[[Job, Key, int], AbstractContextManager[Job]]
 
 
 def send_job(job: Job) -> None:
@@ -54,48 +57,41 @@ def _parts(exchange: Key, stage: str, number: int) -> Key:
 
 
 @contextmanager
-def job_for_chunk(address: Path | str, stage: str, number: int) -> Iterator[Job]:
-    """The job with a chunk's piece at hand."""
-    with _job_at_hand(address, stage, number) as (job, exchange):
-        if exchange is None:
-            yield job
-            return
-        with scratch_folder() as scratch:
-            (exchange / f"piece-{number}").download(scratch / "piece")
-            pieces = list(job.pieces)
-            pieces[number] = replace(pieces[number], path=scratch / "piece", offset=pieces[number].offset and 0)
-            yield replace(job, pieces=pieces)
-        for folder in map(job.for_lot, range(job.lots)):
-            _send_files(folder.iterdir(), job.folder, exchange / f"{folder.name}-{number}.zip")
-            shutil.rmtree(folder)
-
-
-@contextmanager
-def job_for_lot(address: Path | str, stage: str, number: int) -> Iterator[Job]:
-    """The job with all that the chunks have handed on to a lot."""
-    with _job_at_hand(address, stage, number) as (job, exchange):
-        if exchange is None:
-            yield job
-            return
-        folder = job.for_lot(number)
-        for chunk in range(len(job.pieces)):
-            _fetch_files(exchange / f"{folder.name}-{chunk}.zip", job.folder)
-        yield job
-        shutil.rmtree(folder)
-
-
-@contextmanager
-def _job_at_hand(address: Path | str, stage: str, number: int) -> Iterator[tuple[Job, Key | None]]:
+def job_at_hand(address: Path | str, stage: str, number: int, inputs: Inputs) -> Iterator[Job]:
     """The job in the run's own folder, or else in one of the worker's, whose new files are then sent back."""
     exchange = None if isinstance(address, Path) else in_bucket(address)
     if exchange is None:
-        yield Job.load(Path(address)), None
+        yield Job.load(Path(address))
         return
     with scratch_folder() as folder:
         _fetch_files(exchange / _JOB, folder)
         given = set(folder.rglob("*"))
-        yield replace(Job.load(folder), folder=folder), exchange
+        with inputs(replace(Job.load(folder), folder=folder), exchange, number) as job:
+            yield job
         _send_files(set(folder.rglob("*")) - given, folder, _parts(exchange, stage, number))
+
+
+@contextmanager
+def chunk_inputs(job: Job, exchange: Key, number: int) -> Iterator[Job]:
+    """Fetch a chunk's piece, and afterwards send what it hands on to the lots."""
+    with scratch_folder() as scratch:
+        (exchange / f"piece-{number}").download(scratch / "piece")
+        pieces = list(job.pieces)
+        pieces[number] = replace(pieces[number], path=scratch / "piece", offset=pieces[number].offset and 0)
+        yield replace(job, pieces=pieces)
+    for folder in map(job.for_lot, range(job.lots)):
+        _send_files(folder.iterdir(), job.folder, exchange / f"{folder.name}-{number}.zip")
+        shutil.rmtree(folder)
+
+
+@contextmanager
+def lot_inputs(job: Job, exchange: Key, number: int) -> Iterator[Job]:
+    """Fetch all that the chunks have handed on to a lot."""
+    folder = job.for_lot(number)
+    for chunk in range(len(job.pieces)):
+        _fetch_files(exchange / f"{folder.name}-{chunk}.zip", job.folder)
+    yield job
+    shutil.rmtree(folder)
 
 
 def has_access(address: Path | str) -> bool:

@@ -18,7 +18,7 @@ from ..read.extracts.omissions import warn_of_unlike_files
 from ..read.extracts.reading import ingest, read_piece
 from ..read.files.faults import io_errors_as_such
 from ..read.sources.copies import policy_sources, private_copies
-from .exchange import job_for_chunk, job_for_lot
+from .exchange import chunk_inputs, job_at_hand, lot_inputs
 from .id_search import repeated_in_pieces
 from .sections import SECTIONS, Section, groups, presentation
 
@@ -55,7 +55,7 @@ def find_repeated_ids(folder: Path) -> None:
 @io_errors_as_such()
 def value_chunk(folder: Path | str, number: int) -> None:
     """Read, validate and value one piece, and let each section keep its parts."""
-    with job_for_chunk(folder, value_chunk.__name__, number) as job:
+    with job_at_hand(folder, value_chunk.__name__, number, chunk_inputs) as job:
         parsed = read_piece(job.pieces[number], job.config)
         repeated = pl.read_ipc((job.work / _REPEATED_IDS).read_bytes()).to_series()
         problems = pl.concat([parsed.problems, duplicate_problems(parsed.policies["policy_id"], repeated)])
@@ -67,7 +67,7 @@ def value_chunk(folder: Path | str, number: int) -> None:
 @io_errors_as_such()
 def value_groups(folder: Path | str, number: int) -> None:
     """Value the groups of one lot of products, from the sums that the chunks have handed on."""
-    with job_for_lot(folder, value_groups.__name__, number) as job:
+    with job_at_hand(folder, value_groups.__name__, number, lot_inputs) as job:
         groups.value(Lot(job, number))
 
 

@@ -38,8 +38,8 @@ class Records:
         """The records of the blocks, the first of which begins at this line."""
         for block in blocks:
             if self._is_regular(block):
-                # Behind an empty line, so that polars takes no first bytes for a mark of compression.
                 quote = '"' if b'"' in block else None
+                # Behind an empty line, so that polars takes no first bytes for a mark of compression.
                 frame = pl.read_csv(
                     b"\n" + block,
                     skip_lines=1,
